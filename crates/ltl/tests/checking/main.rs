@@ -1,0 +1,6 @@
+//! The model checker, through its public interface.
+
+mod cases;
+mod direct;
+mod graph;
+mod random;
