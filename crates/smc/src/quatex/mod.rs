@@ -1,0 +1,28 @@
+//! The QuaTEx language: text, then a syntax tree, then code for a small stack machine.
+//!
+//! No stage recurses, so no input can overflow the stack.
+
+mod ast;
+mod code;
+mod compile;
+mod error;
+mod format;
+mod lexer;
+mod machine;
+mod math;
+mod names;
+mod observations;
+mod parse;
+mod program;
+mod queries;
+mod texts;
+
+lalrpop_util::lalrpop_mod!(grammar, "/quatex/grammar.rs");
+
+pub use error::{Location, QueryError};
+pub(crate) use machine::{Machine, Pause, Thread};
+pub(crate) use observations::Key;
+pub use parse::{Loader, Source};
+pub use program::Program;
+pub use queries::{Parameter, Query};
+pub(crate) use texts::Texts;

@@ -1,0 +1,98 @@
+//! A query file, ready to run.
+
+use hashbrown::HashMap;
+
+use super::ast::{Ast, Span};
+use super::code::Code;
+use super::compile::Compiler;
+use super::error::Mistake;
+use super::queries::{self, Statement};
+use super::{Key, Loader, Location, Query, QueryError, Source, Texts, Thread, observations, parse};
+use crate::{Observation, seal};
+
+/// A compiled query file. It is immutable, and threads share it.
+#[derive(Debug)]
+pub struct Program {
+    code: Code,
+    queries: Vec<Query>,
+    /// The function that evaluates each query.
+    entries: Vec<usize>,
+    observations: Vec<(Observation, Location)>,
+    observation_indexes: HashMap<Key, usize>,
+    digest: u64,
+}
+
+impl Program {
+    /// Compiles `source`. `constants` gives the value of each `$name`, the last of a repeated name
+    /// counting, and `loader` finds the imported files.
+    pub fn compile(
+        source: Source,
+        constants: &[(String, f64)],
+        loader: &mut Loader<'_>,
+    ) -> Result<Self, QueryError> {
+        let mut ast = Ast::default();
+        parse::parse(&mut ast, source, loader)
+            .and_then(|()| Self::from_ast(&ast, constants))
+            .map_err(|mistake| mistake.locate(&ast.files))
+    }
+
+    fn from_ast(ast: &Ast, constants: &[(String, f64)]) -> Result<Self, Mistake> {
+        let mut compiler = Compiler::new(ast, constants)?;
+        let statements = ast.evals.iter().map(|eval| Statement::compile(ast, eval, &mut compiler));
+        let statements = statements.collect::<Result<Vec<_>, _>>()?;
+        if statements.is_empty() {
+            let end = ast.texts[0].trim_end().len();
+            let mistake = Mistake::new(Span { file: 0, start: end, end }, "there is no query");
+            return Err(mistake.hint("add one, as in `eval E[ s.rval(0) ] ;`"));
+        }
+        compiler.check_steps_are_last()?;
+        let Compiler { code, uses, .. } = compiler;
+        let (queries, calls): (_, Vec<_>) = queries::expand(ast, &code, &statements)?.into_iter().unzip();
+
+        let texts = Texts::new(&code.literals);
+        let found = observations::find(&uses, &calls, &texts);
+        let observations =
+            found.iter().map(|(key, span)| (key.observation(&texts), span.locate(&ast.files))).collect();
+        // Sorted by name alone, since their order matters only among those of one name.
+        let mut constants = constants.to_vec();
+        constants.sort_by(|a, b| a.0.cmp(&b.0));
+        Ok(Self {
+            queries,
+            entries: calls.iter().map(|call| call.callee).collect(),
+            observations,
+            observation_indexes: found.iter().enumerate().map(|(index, &(key, _))| (key, index)).collect(),
+            digest: seal::digest(&seal::encode(&(&ast.texts, constants))),
+            code,
+        })
+    }
+
+    /// The expected values to estimate, in the order written. There is at least one.
+    pub fn queries(&self) -> &[Query] {
+        &self.queries
+    }
+
+    /// The distinct observations that the queries may make, each with a place where it is written:
+    /// all whose argument is a literal, or is passed one through parameters.
+    pub fn observations(&self) -> &[(Observation, Location)] {
+        &self.observations
+    }
+
+    pub(crate) fn observation_index(&self, key: Key) -> Option<usize> {
+        self.observation_indexes.get(&key).copied()
+    }
+
+    pub(crate) fn code(&self) -> &Code {
+        &self.code
+    }
+
+    /// Identifies the texts and the constants, wherever the files lie.
+    pub(crate) fn digest(&self) -> u64 {
+        self.digest
+    }
+
+    /// Sets `thread` to the beginning of a query.
+    pub(crate) fn start(&self, query: usize, thread: &mut Thread) {
+        let argument = self.queries[query].parameter.as_ref().map(|parameter| parameter.value);
+        thread.start(&self.code, self.entries[query], argument);
+    }
+}

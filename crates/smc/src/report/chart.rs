@@ -1,0 +1,126 @@
+//! Draws one panel in SVG: axes, bars, lines and bands.
+
+use super::axis::Axis;
+use super::text::escape;
+
+const WIDTH: f64 = 560.0;
+const HEIGHT: f64 = 330.0;
+// The edges of the plotting area.
+const LEFT: f64 = 78.0;
+const RIGHT: f64 = WIDTH - 22.0;
+const TOP: f64 = 56.0;
+const BOTTOM: f64 = HEIGHT - 48.0;
+
+const DATA_COLOUR: &str = "#2563b0";
+const MEAN_COLOUR: &str = "#c2410c";
+const MAX_HEADING_CHARS: usize = 64;
+/// More dots than this would merge into the line.
+const MAX_DOTS: usize = 50;
+
+/// A mean with its interval, at some place on the horizontal axis.
+pub(super) struct Point {
+    pub x: f64,
+    pub low: f64,
+    pub mean: f64,
+    pub high: f64,
+}
+
+pub(super) struct Chart {
+    x: Axis,
+    y: Axis,
+    shapes: String,
+}
+
+impl Chart {
+    pub fn new(x: Axis, y: Axis) -> Self {
+        Self { x, y, shapes: String::new() }
+    }
+
+    fn across(&self, x: f64) -> f64 {
+        LEFT + self.x.fraction(x) * (RIGHT - LEFT)
+    }
+
+    fn down(&self, y: f64) -> f64 {
+        BOTTOM - self.y.fraction(y) * (BOTTOM - TOP)
+    }
+
+    /// A bar, kept large enough to be seen however narrow or rare its bin is.
+    pub fn bar(&mut self, from: f64, to: f64, count: u64) {
+        let left = self.across(from);
+        let width = (self.across(to) - left - 1.0).max(4.0);
+        let height = (BOTTOM - self.down(count as f64)).max(1.0);
+        let top = BOTTOM - height;
+        self.shapes += &format!(
+            r#"<rect x="{left:.1}" y="{top:.1}" width="{width:.1}" height="{height:.1}" fill="{DATA_COLOUR}"><title>{count}</title></rect>"#
+        );
+    }
+
+    /// A vertical line at a mean, on a stripe for its interval.
+    pub fn mark_mean(&mut self, low: f64, mean: f64, high: f64) {
+        let [left, middle, right] = [low, mean, high].map(|x| self.across(x));
+        self.shapes += &format!(
+            r#"<path d="M{left:.1} {TOP}H{right:.1}V{BOTTOM}H{left:.1}z" fill="{MEAN_COLOUR}" opacity=".2"/><path d="M{middle:.1} {TOP}V{BOTTOM}" stroke="{MEAN_COLOUR}"/>"#
+        );
+    }
+
+    /// A line through the means, on a band through the intervals.
+    pub fn band(&mut self, points: &[Point]) {
+        let at = |x, y| format!("{:.1},{:.1} ", self.across(x), self.down(y));
+        let highs = points.iter().map(|point| at(point.x, point.high));
+        let outline: String = highs.chain(points.iter().rev().map(|point| at(point.x, point.low))).collect();
+        let line: String = points.iter().map(|point| at(point.x, point.mean)).collect();
+        self.shapes += &format!(
+            r#"<polygon points="{outline}" fill="{DATA_COLOUR}" stroke="{DATA_COLOUR}" opacity=".22"/><polyline points="{line}" fill="none" stroke="{DATA_COLOUR}" stroke-width="1.5"/>"#
+        );
+        for point in points.iter().filter(|_| points.len() <= MAX_DOTS) {
+            let (x, y) = (self.across(point.x), self.down(point.mean));
+            self.shapes += &format!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="2" fill="{DATA_COLOUR}"/>"#);
+        }
+    }
+
+    /// The finished panel, for [`image`].
+    pub fn finish(self, heading: &str, caption: &str) -> String {
+        let mut short: String = heading.chars().take(MAX_HEADING_CHARS).collect();
+        if short.len() < heading.len() {
+            short.push('…');
+        }
+        let mut panel = format!("<title>{}</title>", escape(heading));
+        panel += &label(16.0, 22.0, r#"font-size="14" font-weight="bold""#, &short);
+        panel += &label(16.0, 41.0, "", caption);
+        for (value, text) in self.x.ticks() {
+            let x = self.across(value);
+            panel += &format!(r##"<path d="M{x:.1} {BOTTOM}v4" stroke="#777"/>"##);
+            panel += &label(x, BOTTOM + 17.0, r#"text-anchor="middle""#, &text);
+        }
+        for (value, text) in self.y.ticks() {
+            let y = self.down(value);
+            panel += &format!(r##"<path d="M{LEFT} {y:.1}H{RIGHT}" stroke="#e6e6e6"/>"##);
+            panel += &label(LEFT - 6.0, y + 4.0, r#"text-anchor="end""#, &text);
+        }
+        panel += &label((LEFT + RIGHT) / 2.0, HEIGHT - 12.0, r#"text-anchor="middle""#, &self.x.title);
+        panel += &label(
+            -(TOP + BOTTOM) / 2.0,
+            20.0,
+            r#"text-anchor="middle" transform="rotate(-90)""#,
+            &self.y.title,
+        );
+        panel += &format!(r##"<path d="M{LEFT} {TOP}V{BOTTOM}H{RIGHT}" fill="none" stroke="#777"/>"##);
+        panel + &self.shapes
+    }
+}
+
+fn label(x: f64, y: f64, attributes: &str, text: &str) -> String {
+    format!(r#"<text x="{x:.1}" y="{y:.1}" {attributes}>{}</text>"#, escape(text))
+}
+
+/// An `svg` element with the panels one below the other.
+pub(super) fn image(panels: &[String]) -> String {
+    let height = HEIGHT * panels.len() as f64;
+    let mut svg = format!(
+        r##"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}" font-family="sans-serif" font-size="12" fill="#222"><rect width="100%" height="100%" fill="#fff"/>"##
+    );
+    for (index, panel) in panels.iter().enumerate() {
+        svg += &format!("\n<g transform=\"translate(0 {})\">{panel}</g>", HEIGHT * index as f64);
+    }
+    svg + "\n</svg>\n"
+}

@@ -1,0 +1,88 @@
+//! How the checker reaches a model.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+/// Something a query asks of the current state.
+///
+/// `s.rval("steps")` is not among these: the checker counts the steps itself.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Observation {
+    /// `s.rval(N)`: a PMaude model's `val(N, state)`.
+    Value(u64),
+    /// `s.sat(N)`: a PMaude model's `sat(N, state)`, as 0 or 1.
+    Sat(u64),
+    /// `s.rval("...")`: a name for `val(String, state)`, or a term with a variable for the state.
+    Text(String),
+    /// `s.rval("time")`.
+    Time,
+    /// `s.rval("completed")`: 1 if the run can go no further, else 0.
+    Completed,
+}
+
+impl fmt::Display for Observation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Value(number) => write!(f, "s.rval({number})"),
+            Self::Sat(number) => write!(f, "s.sat({number})"),
+            Self::Text(text) => write!(f, "s.rval(\"{text}\")"),
+            Self::Time => f.write_str("s.rval(\"time\")"),
+            Self::Completed => f.write_str("s.rval(\"completed\")"),
+        }
+    }
+}
+
+/// Why a simulator could not answer.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum SimulatorError {
+    /// The observation reduced to this term, which is not a number or a Boolean.
+    NotANumber(String),
+    /// Anything else, as a message for the user.
+    Failed(String),
+}
+
+impl fmt::Display for SimulatorError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NotANumber(term) => write!(f, "`{term}` is not a number"),
+            Self::Failed(message) => f.write_str(message),
+        }
+    }
+}
+
+impl std::error::Error for SimulatorError {}
+
+/// One run of a model at a time.
+pub trait Simulator {
+    /// Goes to the initial state. All that follows must depend on `seed` and `sample` alone, not on
+    /// the samples that this simulator ran before, even ones that failed or were left half-way.
+    fn start(&mut self, seed: u64, sample: u64) -> Result<(), SimulatorError>;
+
+    /// Takes one step. A run that has ended stays where it is.
+    fn step(&mut self) -> Result<(), SimulatorError>;
+
+    /// Evaluates `observation` in the current state, Booleans as 0 or 1.
+    ///
+    /// `index` is its position in [`Program::observations`](crate::Program::observations), and such
+    /// an observation is asked at most once per state. It is `None` for one that the query computed
+    /// while running, with arithmetic or a format string.
+    fn observe(&mut self, observation: &Observation, index: Option<usize>) -> Result<f64, SimulatorError>;
+
+    /// The current state, for an error message. Never called after `start` or `step` has failed.
+    fn describe_state(&mut self) -> String;
+}
+
+/// Gives each worker thread a simulator of its own, which need not be `Send`.
+pub trait SimulatorFactory: Sync {
+    /// Makes a simulator and calls `body` with it once. `body` is the whole of the worker's work, so
+    /// this is the place to move to a bigger stack.
+    ///
+    /// `stop` is raised when the samples under way are no longer wanted. A simulator whose steps can
+    /// be long should watch it and return any error, which is then ignored.
+    fn with_simulator(
+        &self,
+        stop: &Arc<AtomicBool>,
+        body: &mut (dyn FnMut(&mut dyn Simulator) + Send),
+    ) -> Result<(), SimulatorError>;
+}

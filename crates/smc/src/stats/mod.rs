@@ -1,0 +1,11 @@
+//! From the values of one query to its interval, in constant memory.
+
+mod histogram;
+mod interval;
+mod moments;
+mod tally;
+
+pub use histogram::Bin;
+pub use interval::Method;
+pub use tally::Estimate;
+pub(crate) use tally::{MIN_SAMPLES, Tally};

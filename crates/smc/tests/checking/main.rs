@@ -1,0 +1,10 @@
+//! The statistical model checker, through its public interface and with made-up simulators.
+
+mod checkpoints;
+mod coverage;
+mod errors;
+mod fake;
+mod language;
+mod reports;
+mod stopping;
+mod threads;
