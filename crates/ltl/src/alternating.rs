@@ -53,12 +53,7 @@ impl<'a, E> Alternating<'a, E> {
         guards: &'a mut Guards,
         poll: &'a mut Poll<'a, E>,
     ) -> Result<Self, E> {
-        let mut automaton = Self {
-            formulas,
-            guards,
-            poll,
-            ways: HashMap::new(),
-        };
+        let mut automaton = Self { formulas, guards, poll, ways: HashMap::new() };
         for id in formulas.subformulas(root) {
             let ways = automaton.unfold(id)?;
             automaton.ways.insert(id, ways);
@@ -92,8 +87,7 @@ impl<'a, E> Alternating<'a, E> {
             }
             Formula::Release(a, b) => {
                 let (a, b) = (of(a), of(b));
-                let released_or_later =
-                    self.either(a, only(Guard::TRUE, Set::single(id), Set::default()))?;
+                let released_or_later = self.either(a, only(Guard::TRUE, Set::single(id), Set::default()))?;
                 self.both(&b, &released_or_later)
             }
         }
@@ -116,10 +110,7 @@ impl<'a, E> Alternating<'a, E> {
                     let next = self.without_implied(a.next.union(&b.next));
                     self.add(
                         &mut ways,
-                        Remainder {
-                            next,
-                            postponed: a.postponed.union(&b.postponed),
-                        },
+                        Remainder { next, postponed: a.postponed.union(&b.postponed) },
                         guard,
                     );
                 }
@@ -138,9 +129,7 @@ impl<'a, E> Alternating<'a, E> {
         let mut kept = Ways::new();
         for (remainder, &guard) in &ways {
             (self.poll)()?;
-            let easier = ways
-                .iter()
-                .filter(|&(other, _)| other.is_within(remainder) && other != remainder);
+            let easier = ways.iter().filter(|&(other, _)| other.is_within(remainder) && other != remainder);
             let guard = easier.fold(guard, |guard, (_, &open)| self.guards.and_not(guard, open));
             if guard != Guard::FALSE {
                 kept.insert(remainder.clone(), guard);

@@ -35,11 +35,7 @@ impl<Mark: Clone + Ord + Hash> Automaton<Mark> {
             let edges = edges_of(state)?.into_iter();
             states.push(
                 edges
-                    .map(|(guard, target, mark)| Edge {
-                        guard,
-                        target: found.insert_full(target).0,
-                        mark,
-                    })
+                    .map(|(guard, target, mark)| Edge { guard, target: found.insert_full(target).0, mark })
                     .collect(),
             );
         }
@@ -54,17 +50,11 @@ impl<Mark: Clone + Ord + Hash> Automaton<Mark> {
             graph.extend_with_edges(edges.iter().map(|edge| (source, nodes[edge.target])));
         }
         let components = kosaraju_scc(&graph).into_iter();
-        components
-            .map(|nodes| nodes.iter().map(|node| node.index()).collect())
-            .collect()
+        components.map(|nodes| nodes.iter().map(|node| node.index()).collect()).collect()
     }
 
     /// Merges the states that are bisimilar, by splitting classes until each behaves as one.
-    pub fn merge_equivalent<E>(
-        &self,
-        guards: &mut Guards,
-        poll: &mut Poll<'_, E>,
-    ) -> Result<Self, E> {
+    pub fn merge_equivalent<E>(&self, guards: &mut Guards, poll: &mut Poll<'_, E>) -> Result<Self, E> {
         let mut class_of = vec![0; self.states.len()];
         loop {
             let mut classes = IndexSet::new();
@@ -74,9 +64,7 @@ impl<Mark: Clone + Ord + Hash> Automaton<Mark> {
                 refined.push(classes.insert_full(redirect(edges, &class_of, guards)).0);
             }
             if refined == class_of {
-                return Ok(Self {
-                    states: classes.into_iter().collect(),
-                });
+                return Ok(Self { states: classes.into_iter().collect() });
             }
             class_of = refined;
         }
@@ -91,17 +79,8 @@ fn redirect<Mark: Clone + Ord>(
 ) -> Vec<Edge<Mark>> {
     let mut joined = BTreeMap::new();
     for edge in edges {
-        let guard = joined
-            .entry((class_of[edge.target], &edge.mark))
-            .or_insert(Guard::FALSE);
+        let guard = joined.entry((class_of[edge.target], &edge.mark)).or_insert(Guard::FALSE);
         *guard = guards.or(*guard, edge.guard);
     }
-    joined
-        .into_iter()
-        .map(|((target, mark), guard)| Edge {
-            guard,
-            target,
-            mark: mark.clone(),
-        })
-        .collect()
+    joined.into_iter().map(|((target, mark), guard)| Edge { guard, target, mark: mark.clone() }).collect()
 }

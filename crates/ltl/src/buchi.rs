@@ -29,14 +29,8 @@ pub(crate) fn translate<E>(
         let edges = generalised.states[state].iter().map(|edge| {
             let counts = component.accepting && component_of[edge.target] == component_of[state];
             let waiting = component.postponed[count..].iter();
-            let fulfilled = waiting
-                .take_while(|&&until| !edge.mark.contains(until))
-                .count();
-            (
-                edge.guard,
-                (edge.target, if counts { count + fulfilled } else { 0 }),
-                accepting,
-            )
+            let fulfilled = waiting.take_while(|&&until| !edge.mark.contains(until)).count();
+            (edge.guard, (edge.target, if counts { count + fulfilled } else { 0 }), accepting)
         });
         Ok(edges.collect())
     })?;

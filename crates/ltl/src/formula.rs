@@ -77,9 +77,7 @@ impl Formulas {
                 pending.extend([b, a]);
             }
         }
-        seen.into_iter()
-            .filter(|&id| !matches!(self.get(id), Formula::Or(..)))
-            .collect()
+        seen.into_iter().filter(|&id| !matches!(self.get(id), Formula::Or(..))).collect()
     }
 
     /// `root` and all its parts, each after its own parts.
@@ -92,14 +90,9 @@ impl Formulas {
                 _ if !used[index] => {}
                 True | False | Prop(_) | NotProp(_) => {}
                 Next(a) => used[a.0] = true,
-                And(a, b) | Or(a, b) | Until(a, b) | Release(a, b) => {
-                    (used[a.0], used[b.0]) = (true, true)
-                }
+                And(a, b) | Or(a, b) | Until(a, b) | Release(a, b) => (used[a.0], used[b.0]) = (true, true),
             }
         }
-        (0..=root.0)
-            .filter(|&index| used[index])
-            .map(FormulaId)
-            .collect()
+        (0..=root.0).filter(|&index| used[index]).map(FormulaId).collect()
     }
 }

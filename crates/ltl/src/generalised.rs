@@ -18,9 +18,7 @@ pub(crate) fn build<E>(
     let mut alternating = Alternating::new(formulas, root, guards, poll)?;
     let mut automaton = Automaton::explore(Set::single(root), |state| {
         let ways = alternating.ways_of_all(state)?.into_iter();
-        Ok(ways
-            .map(|(rest, guard)| (guard, rest.next, rest.postponed))
-            .collect())
+        Ok(ways.map(|(rest, guard)| (guard, rest.next, rest.postponed)).collect())
     })?;
     prune(&mut automaton);
     automaton.merge_equivalent(guards, poll)
@@ -39,13 +37,9 @@ pub(crate) fn components(automaton: &Automaton<Set>) -> (Vec<usize>, Vec<Compone
     let mut component_of = vec![usize::MAX; automaton.states.len()];
     let mut components = Vec::new();
     for (index, members) in automaton.components().iter().enumerate() {
-        members
-            .iter()
-            .for_each(|&state| component_of[state] = index);
+        members.iter().for_each(|&state| component_of[state] = index);
         let edges = members.iter().flat_map(|&state| &automaton.states[state]);
-        let within: Vec<_> = edges
-            .filter(|edge| component_of[edge.target] == index)
-            .collect();
+        let within: Vec<_> = edges.filter(|edge| component_of[edge.target] == index).collect();
         let postponed: Set = within.iter().flat_map(|edge| edge.mark.iter()).collect();
         let fulfilled = |until| within.iter().any(|edge| !edge.mark.contains(until));
         components.push(Component {
@@ -59,16 +53,12 @@ pub(crate) fn components(automaton: &Automaton<Set>) -> (Vec<usize>, Vec<Compone
 /// Removes the edges into states from which no run is accepted.
 fn prune(automaton: &mut Automaton<Set>) {
     let (component_of, components) = components(automaton);
-    let mut useful: Vec<_> = components
-        .iter()
-        .map(|component| component.accepting)
-        .collect();
+    let mut useful: Vec<_> = components.iter().map(|component| component.accepting).collect();
     let mut states: Vec<_> = (0..automaton.states.len()).collect();
     states.sort_by_key(|&state| component_of[state]);
     for state in states {
-        useful[component_of[state]] |= automaton.states[state]
-            .iter()
-            .any(|edge| useful[component_of[edge.target]]);
+        useful[component_of[state]] |=
+            automaton.states[state].iter().any(|edge| useful[component_of[edge.target]]);
     }
     for edges in &mut automaton.states {
         edges.retain(|edge| useful[component_of[edge.target]]);

@@ -56,11 +56,7 @@ impl Guards {
         mut guard: Guard,
         mut holds: impl FnMut(u32) -> Result<bool, E>,
     ) -> Result<bool, E> {
-        while let Some(Decision {
-            proposition,
-            branches,
-        }) = self.decision(guard)
-        {
+        while let Some(Decision { proposition, branches }) = self.decision(guard) {
             guard = branches[usize::from(holds(proposition)?)];
         }
         Ok(guard == Guard::TRUE)
@@ -74,15 +70,7 @@ impl Guards {
         if branches[0] == branches[1] {
             return branches[0];
         }
-        Guard(
-            self.decisions
-                .insert_full(Decision {
-                    proposition,
-                    branches,
-                })
-                .0
-                + 2,
-        )
+        Guard(self.decisions.insert_full(Decision { proposition, branches }).0 + 2)
     }
 
     /// Shannon expansion, with a stack of its own because there may be any number of propositions.
@@ -115,9 +103,9 @@ impl Guards {
 
     fn known(&self, choice: Choice) -> Option<Guard> {
         match choice {
-            [Guard::TRUE, result, _]
-            | [Guard::FALSE, _, result]
-            | [result, Guard::TRUE, Guard::FALSE] => Some(result),
+            [Guard::TRUE, result, _] | [Guard::FALSE, _, result] | [result, Guard::TRUE, Guard::FALSE] => {
+                Some(result)
+            }
             [_, then, otherwise] if then == otherwise => Some(then),
             _ => self.choices.get(&choice).copied(),
         }

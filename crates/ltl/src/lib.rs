@@ -70,11 +70,8 @@ pub fn find_run<S: System>(
     // Separate automata are smaller than their union, and the first may already find a run.
     for alternative in formulas.alternatives(formula) {
         let mut guards = guard::Guards::default();
-        let automaton =
-            buchi::translate(formulas, alternative, &mut guards, &mut || system.poll())?;
-        if let Some(run) =
-            search::find_accepted_run(&automaton, &guards, system, &mut propositions)?
-        {
+        let automaton = buchi::translate(formulas, alternative, &mut guards, &mut || system.poll())?;
+        if let Some(run) = search::find_accepted_run(&automaton, &guards, system, &mut propositions)? {
             return Ok(Some(run));
         }
     }

@@ -40,19 +40,11 @@ struct Frame {
 
 impl Frame {
     fn new(pair: Pair) -> Self {
-        Self {
-            pair,
-            successor: 0,
-            edge: 0,
-            deadlocked: false,
-        }
+        Self { pair, successor: 0, edge: 0, deadlocked: false }
     }
 
     fn step(&self) -> Step {
-        Step {
-            state: self.pair.system,
-            successor: (!self.deadlocked).then_some(self.successor),
-        }
+        Step { state: self.pair.system, successor: (!self.deadlocked).then_some(self.successor) }
     }
 }
 
@@ -71,13 +63,7 @@ pub(crate) fn find_accepted_run<S: System>(
     system: &mut S,
     propositions: &mut Marks,
 ) -> Result<Option<Lasso>, S::Error> {
-    let mut search = Search {
-        automaton,
-        guards,
-        system,
-        progress: Marks::default(),
-        propositions,
-    };
+    let mut search = Search { automaton, guards, system, progress: Marks::default(), propositions };
     let mut edge = 0;
     while let Some(initial) = search.read(0, 0, &mut edge)? {
         if search.progress_of(initial) == UNSEEN
@@ -105,15 +91,9 @@ impl<S: System> Search<'_, S> {
                     path.pop();
                     let accepting = self.automaton.is_accepting(pair.automaton as usize);
                     if accepting && let Some(closing) = self.inner(pair, &mut path)? {
-                        let start = path
-                            .iter()
-                            .take_while(|frame| frame.pair != closing)
-                            .count();
+                        let start = path.iter().take_while(|frame| frame.pair != closing).count();
                         let mut lead_in: Vec<_> = path.iter().map(Frame::step).collect();
-                        return Ok(Some(Lasso {
-                            cycle: lead_in.split_off(start),
-                            lead_in,
-                        }));
+                        return Ok(Some(Lasso { cycle: lead_in.split_off(start), lead_in }));
                     }
                     self.mark(pair, if accepting { SEEN_BY_INNER } else { FINISHED });
                 }
@@ -128,10 +108,7 @@ impl<S: System> Search<'_, S> {
         let outer_len = path.len();
         path.push(Frame::new(seed));
         while let Some(frame) = path[outer_len..].last_mut() {
-            match self
-                .advance(frame)?
-                .map(|next| (next, self.progress_of(next)))
-            {
+            match self.advance(frame)?.map(|next| (next, self.progress_of(next))) {
                 Some((next, ON_PATH)) => return Ok(Some(next)),
                 Some((next, FINISHED)) => {
                     self.mark(next, SEEN_BY_INNER);
@@ -146,10 +123,7 @@ impl<S: System> Search<'_, S> {
 
     /// Moves `frame` on to its next edge in the product, and gives the pair at its end.
     fn advance(&mut self, frame: &mut Frame) -> Result<Option<Pair>, S::Error> {
-        let Pair {
-            system: state,
-            automaton,
-        } = frame.pair;
+        let Pair { system: state, automaton } = frame.pair;
         loop {
             let target = match self.system.successor(state, frame.successor)? {
                 Some(target) => target,
@@ -169,22 +143,11 @@ impl<S: System> Search<'_, S> {
     }
 
     /// Takes the first edge out of `automaton`, from `next_edge` on, that `state` allows.
-    fn read(
-        &mut self,
-        state: u32,
-        automaton: u32,
-        next_edge: &mut u32,
-    ) -> Result<Option<Pair>, S::Error> {
+    fn read(&mut self, state: u32, automaton: u32, next_edge: &mut u32) -> Result<Option<Pair>, S::Error> {
         for edge in &self.automaton.states[automaton as usize][*next_edge as usize..] {
             *next_edge += 1;
-            if self
-                .guards
-                .test(edge.guard, |proposition| self.holds(state, proposition))?
-            {
-                return Ok(Some(Pair {
-                    system: state,
-                    automaton: edge.target as u32,
-                }));
+            if self.guards.test(edge.guard, |proposition| self.holds(state, proposition))? {
+                return Ok(Some(Pair { system: state, automaton: edge.target as u32 }));
             }
         }
         Ok(None)
@@ -193,11 +156,7 @@ impl<S: System> Search<'_, S> {
     fn holds(&mut self, state: u32, proposition: u32) -> Result<bool, S::Error> {
         let mut known = self.propositions.get(state, proposition);
         if known == UNKNOWN {
-            known = if self.system.holds(state, proposition)? {
-                HOLDS
-            } else {
-                FAILS
-            };
+            known = if self.system.holds(state, proposition)? { HOLDS } else { FAILS };
             self.propositions.set(state, proposition, known);
         }
         Ok(known == HOLDS)

@@ -17,14 +17,8 @@ fn eventually(formulas: &mut Formulas, part: FormulaId) -> FormulaId {
 }
 
 fn lasso(lead_in: &[(u32, u32)], cycle: &[(u32, u32)]) -> Option<Lasso> {
-    let step = |&(state, index)| Step {
-        state,
-        successor: Some(index),
-    };
-    Some(Lasso {
-        lead_in: lead_in.iter().map(step).collect(),
-        cycle: cycle.iter().map(step).collect(),
-    })
+    let step = |&(state, index)| Step { state, successor: Some(index) };
+    Some(Lasso { lead_in: lead_in.iter().map(step).collect(), cycle: cycle.iter().map(step).collect() })
 }
 
 /// The expected answers are those of Maude 3.5.1.
@@ -36,42 +30,14 @@ fn counterexamples_are_the_ones_maude_gives() {
     let often_p = always(formulas, eventually_p);
     let next_p = formulas.add(Next(p));
     let cases = [
-        (
-            always_p,
-            vec![vec![0, 1], vec![1]],
-            vec![0, 0],
-            lasso(&[(0, 1)], &[(1, 0)]),
-        ),
-        (
-            always_p,
-            vec![vec![1, 0], vec![1, 0]],
-            vec![0, 1],
-            lasso(&[(0, 0)], &[(1, 0)]),
-        ),
-        (
-            eventually_p,
-            vec![vec![0, 1], vec![1]],
-            vec![0, 0],
-            lasso(&[(0, 1)], &[(1, 0)]),
-        ),
-        (
-            often_p,
-            vec![vec![0, 1], vec![0, 1]],
-            vec![0, 1],
-            lasso(&[], &[(0, 0)]),
-        ),
-        (
-            next_p,
-            vec![vec![0], vec![1, 0]],
-            vec![0, 0],
-            lasso(&[(0, 0)], &[(0, 0)]),
-        ),
+        (always_p, vec![vec![0, 1], vec![1]], vec![0, 0], lasso(&[(0, 1)], &[(1, 0)])),
+        (always_p, vec![vec![1, 0], vec![1, 0]], vec![0, 1], lasso(&[(0, 0)], &[(1, 0)])),
+        (eventually_p, vec![vec![0, 1], vec![1]], vec![0, 0], lasso(&[(0, 1)], &[(1, 0)])),
+        (often_p, vec![vec![0, 1], vec![0, 1]], vec![0, 1], lasso(&[], &[(0, 0)])),
+        (next_p, vec![vec![0], vec![1, 0]], vec![0, 0], lasso(&[(0, 0)], &[(0, 0)])),
     ];
     for (formula, successors, labels, expected) in cases {
-        assert_eq!(
-            check(formulas, formula, &mut &Graph { successors, labels }),
-            Ok(expected)
-        );
+        assert_eq!(check(formulas, formula, &mut &Graph { successors, labels }), Ok(expected));
     }
 }
 
@@ -84,11 +50,7 @@ struct Ring {
 }
 
 fn ring(states: u32) -> Ring {
-    Ring {
-        states,
-        broken: None,
-        polls_left: u32::MAX,
-    }
+    Ring { states, broken: None, polls_left: u32::MAX }
 }
 
 impl System for Ring {
@@ -119,9 +81,7 @@ fn millions_of_states_do_not_overflow_the_stack() {
     let often = always(formulas, eventually_last);
     assert_eq!(check(formulas, often, &mut ring(2_000_000)), Ok(None));
     let rarely = formulas.negate(often);
-    let run = check(formulas, rarely, &mut ring(2_000_000))
-        .unwrap()
-        .unwrap();
+    let run = check(formulas, rarely, &mut ring(2_000_000)).unwrap().unwrap();
     assert_eq!(run.cycle.len(), 2_000_000);
 }
 
@@ -139,10 +99,7 @@ fn a_deep_formula_of_many_propositions_does_not_overflow_the_stack() {
 
 #[test]
 fn an_automaton_may_have_many_states() {
-    let graph = Graph {
-        successors: vec![vec![1], vec![2], vec![0]],
-        labels: vec![1, 0, 0],
-    };
+    let graph = Graph { successors: vec![vec![1], vec![2], vec![0]], labels: vec![1, 0, 0] };
     let formulas = &mut Formulas::default();
     let mut later = formulas.add(Prop(0));
     for distance in 1..100 {
@@ -158,10 +115,7 @@ fn only_the_states_that_matter_are_explored() {
     let formulas = &mut Formulas::default();
     let not_last = formulas.add(NotProp(0));
     let (next, invariant) = (formulas.add(Next(not_last)), always(formulas, not_last));
-    let system = &mut Ring {
-        broken: Some(5),
-        ..ring(10)
-    };
+    let system = &mut Ring { broken: Some(5), ..ring(10) };
     assert_eq!(check(formulas, next, system), Ok(None));
     assert_eq!(check(formulas, invariant, system), Err("broken"));
 }
@@ -175,15 +129,5 @@ fn an_exponential_translation_can_be_interrupted() {
         let invariant = always(formulas, this);
         any = formulas.add(Or(any, invariant));
     }
-    assert_eq!(
-        check(
-            formulas,
-            any,
-            &mut Ring {
-                polls_left: 2000,
-                ..ring(2)
-            }
-        ),
-        Err("interrupted")
-    );
+    assert_eq!(check(formulas, any, &mut Ring { polls_left: 2000, ..ring(2) }), Err("interrupted"));
 }

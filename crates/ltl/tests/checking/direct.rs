@@ -21,16 +21,10 @@ impl<'a> Run<'a> {
             states.push(state);
             let successors = &graph.successors[state as usize];
             assert_eq!(step.successor.is_none(), successors.is_empty());
-            state = step
-                .successor
-                .map_or(state, |index| successors[index as usize]);
+            state = step.successor.map_or(state, |index| successors[index as usize]);
         }
         assert_eq!(state, lasso.cycle[0].state);
-        Self {
-            graph,
-            states,
-            start: lasso.lead_in.len(),
-        }
+        Self { graph, states, start: lasso.lead_in.len() }
     }
 
     /// Every run from state 0 that closes its cycle within `max_len` states.
@@ -40,11 +34,7 @@ impl<'a> Run<'a> {
         while let Some(path) = paths.pop() {
             for next in graph.next_states(path[path.len() - 1]) {
                 let starts = (0..path.len()).filter(|&start| path[start] == next);
-                runs.extend(starts.map(|start| Self {
-                    graph,
-                    states: path.clone(),
-                    start,
-                }));
+                runs.extend(starts.map(|start| Self { graph, states: path.clone(), start }));
                 if path.len() < max_len {
                     paths.push([&path[..], &[next]].concat());
                 }
@@ -60,15 +50,10 @@ impl<'a> Run<'a> {
     fn holds_at(&self, at: usize, formulas: &Formulas, formula: FormulaId) -> bool {
         let holds = |at, part| self.holds_at(at, formulas, part);
         let next = |at: usize| {
-            if at + 1 < self.states.len() {
-                at + 1
-            } else {
-                self.start
-            }
+            if at + 1 < self.states.len() { at + 1 } else { self.start }
         };
         // This many positions take in the whole of the future.
-        let mut future =
-            std::iter::successors(Some(at), |&at| Some(next(at))).take(self.states.len());
+        let mut future = std::iter::successors(Some(at), |&at| Some(next(at))).take(self.states.len());
         match formulas.get(formula) {
             Formula::True => true,
             Formula::False => false,
@@ -77,12 +62,12 @@ impl<'a> Run<'a> {
             Formula::And(a, b) => holds(at, a) && holds(at, b),
             Formula::Or(a, b) => holds(at, a) || holds(at, b),
             Formula::Next(a) => holds(next(at), a),
-            Formula::Until(a, b) => future
-                .find(|&at| holds(at, b) || !holds(at, a))
-                .is_some_and(|at| holds(at, b)),
-            Formula::Release(a, b) => future
-                .find(|&at| !holds(at, b) || holds(at, a))
-                .is_none_or(|at| holds(at, b)),
+            Formula::Until(a, b) => {
+                future.find(|&at| holds(at, b) || !holds(at, a)).is_some_and(|at| holds(at, b))
+            }
+            Formula::Release(a, b) => {
+                future.find(|&at| !holds(at, b) || holds(at, a)).is_none_or(|at| holds(at, b))
+            }
         }
     }
 }

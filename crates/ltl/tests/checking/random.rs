@@ -10,11 +10,7 @@ use crate::graph::Graph;
 fn graph(rng: &mut StdRng, max_states: u32, max_successors: u32) -> Graph {
     let states = rng.random_range(1..=max_states);
     let mut successors = || {
-        let count = if rng.random_bool(0.1) {
-            0
-        } else {
-            rng.random_range(1..=max_successors)
-        };
+        let count = if rng.random_bool(0.1) { 0 } else { rng.random_range(1..=max_successors) };
         (0..count).map(|_| rng.random_range(0..states)).collect()
     };
     Graph {
@@ -56,18 +52,12 @@ fn compare(cases: u64, max_states: u32, max_successors: u32, max_len: usize) {
             let Ok(verdict) = check(&formulas, property, &mut &graph);
             match &verdict {
                 Some(lasso) => assert!(!satisfied(&Run::replay(&graph, lasso)), "seed {seed}"),
-                None => assert!(
-                    Run::all(&graph, max_len).iter().all(satisfied),
-                    "seed {seed}"
-                ),
+                None => assert!(Run::all(&graph, max_len).iter().all(satisfied), "seed {seed}"),
             }
             held += u64::from(verdict.is_none());
         }
     }
-    assert!(
-        held > cases / 2,
-        "too few formulas held to test that verdict"
-    );
+    assert!(held > cases / 2, "too few formulas held to test that verdict");
 }
 
 #[test]
