@@ -1,0 +1,94 @@
+//! Which subpattern to match next.
+
+use std::cmp::Reverse;
+
+use super::{BagGoal, Goal};
+use crate::Expr;
+use crate::compile::Compiler;
+use crate::ir::{Lookup, Service};
+
+/// What a step is expected to cost and to rule out, most urgent first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Class {
+    /// A look-up that can fail or that other look-ups wait for.
+    Selective,
+    /// A look-up that only binds variables.
+    Binding,
+    /// A variable that takes any one element.
+    AnyElement,
+    SortCheck,
+    /// The rest of a multiset or the ends of a list, where there is nothing to choose.
+    Determined,
+    Pair,
+    Division,
+}
+
+/// Within a class: finish the innermost multiset, look up by key, then test the most.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub struct Urgency(Class, Reverse<u32>, bool, Reverse<(usize, usize)>);
+
+impl Compiler<'_> {
+    fn single_urgency(&self, goal: &BagGoal, pattern: &Expr) -> Urgency {
+        let located = goal.matched.as_ref().is_some_and(|(matched, _)| matched == pattern);
+        let keyed = located || self.lookup(pattern) != Lookup::Scan;
+        let bindings = &self.scope.bindings;
+        let bound = pattern.variables().filter(|&variable| bindings.contains_key(variable)).count();
+        let symbols = pattern.subtrees().filter(|tree| tree.as_variable().is_none()).count();
+        let shared = || pattern.variables().any(|variable| self.is_awaited(variable, pattern));
+        let class = match symbols {
+            _ if located => Class::Binding,
+            _ if keyed || bound > 0 => Class::Selective,
+            0 => Class::AnyElement,
+            1 if !shared() => Class::Binding,
+            _ => Class::Selective,
+        };
+        Urgency(class, Reverse(goal.subject.depth), !keyed, Reverse((bound.min(1), symbols)))
+    }
+
+    /// Whether another subpattern that is still to be looked up has this variable.
+    fn is_awaited(&self, variable: &crate::Variable, pattern: &Expr) -> bool {
+        self.scope.constraints.get(variable).is_some_and(|&uses| uses > 1)
+            && self.scope.goals.iter().any(|goal| {
+                let Goal::Bag(goal) = goal else { return false };
+                let mut others = goal.singles.iter().filter(|(other, _)| other != pattern);
+                others.any(|(other, _)| other.variables().any(|used| used == variable))
+            })
+    }
+
+    pub(super) fn urgency(&self, goal: &Goal) -> Urgency {
+        let class = match goal {
+            Goal::Bag(goal) => {
+                let singles = goal.singles.iter().map(|(pattern, _)| self.single_urgency(goal, pattern));
+                if let Some(best) = singles.min() {
+                    return best;
+                }
+                let open = goal.flexible.iter().filter(|(pattern, _)| !self.is_bound(pattern)).count();
+                let takers = open + usize::from(goal.extension.is_some());
+                if takers > 1 { Class::Division } else { Class::Determined }
+            }
+            Goal::List(goal) if self.is_list_step_determined(goal) => Class::Selective,
+            Goal::List(_) => Class::Division,
+            Goal::Pair(_) => Class::Pair,
+            Goal::Sort(..) | Goal::Match(_) => Class::SortCheck,
+        };
+        Urgency(class, Reverse(u32::MAX), false, Reverse((0, 0)))
+    }
+
+    /// The single to look up next. Which to scan for first depends on how many candidates each
+    /// has, so a rule has a plan for each, and its first plan hands over to a better one.
+    pub(super) fn next_single(&mut self, goal: &BagGoal) -> Option<usize> {
+        let mut order: Vec<usize> = (0..goal.singles.len()).collect();
+        order.sort_by_cached_key(|&index| self.single_urgency(goal, &goal.singles[index].0));
+        let scanned = |&index: &usize| self.lookup(&goal.singles[index].0) == Lookup::Scan;
+        let Some(plan) = self.plan.filter(|_| !self.scope.has_chosen && order.iter().all(scanned)) else {
+            return order.first().copied();
+        };
+        order.retain(|&index| self.theory.is_stable(&goal.singles[index].0) || goal.singles.len() == 1);
+        if order.len() > 1 && plan == 0 {
+            let filter = |&index: &usize| self.filter(&goal.singles[index].0, goal.singles[index].1);
+            let filters = order.iter().map(filter).collect();
+            self.attempt(Service::BestStart(goal.rest.op, filters), &[goal.rest.bag], 0);
+        }
+        order.get(plan).copied().or_else(|| (!goal.singles.is_empty()).then_some(0))
+    }
+}

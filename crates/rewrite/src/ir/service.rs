@@ -1,0 +1,110 @@
+//! The operations that compiled code leaves to the machine.
+
+use dashu_int::UBig;
+
+use super::Filter;
+use crate::{Expr, SortId, StatementId, SymbolId, Variable};
+
+/// A tree whose variables are the borrowed operands.
+#[derive(Debug)]
+pub struct Template {
+    pub expr: Expr,
+    pub variables: Vec<Variable>,
+}
+
+/// What one variable may take of a list or multiset.
+#[derive(Debug)]
+pub struct Share {
+    pub op: SymbolId,
+    /// How often the variable occurs.
+    pub times: u32,
+    pub may_be_empty: bool,
+    /// Whether larger shares are tried first.
+    pub greedy: bool,
+    /// Its sort; a share outside it need not be offered.
+    pub sort: SortId,
+}
+
+/// What becomes of the part of a list that no element pattern takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Remainder {
+    /// There must be none.
+    Absent,
+    /// It has an element or more.
+    NonEmpty,
+    /// It is the identity when it is empty.
+    OrIdentity,
+    /// It is no term at all when it is empty.
+    OrNothing,
+}
+
+/// Each is documented as `borrowed; taken -> results`. An enumeration takes its state, at first
+/// no term, and gives the next state as its first result.
+#[derive(Debug)]
+pub enum Service {
+    /// `; term -> normal form`
+    Normalize,
+    /// `values; -> normal form`
+    Evaluate(Template),
+    /// `values; -> unreduced term`
+    Suspend(Template),
+    /// `arguments; -> normal form`, or fails.
+    Builtin(SymbolId),
+    /// `; multiset -> the same with its built-in values combined`
+    Fold(SymbolId),
+    /// `; normal arguments -> canonical term`
+    Make(SymbolId),
+    /// `; base -> canonical tower`
+    Raise(SymbolId, UBig),
+    /// `; base, height -> canonical tower`
+    RaiseBy(SymbolId),
+    /// `; parts -> multiset, new elements`. With `carry`, the first part is what an equation left
+    /// of its subject, and the subject's new elements follow the parts.
+    Join { op: SymbolId, carry: bool },
+    /// `; term -> the same, known to be normal and with its least sort`
+    Finish,
+    /// `term; -> normal form`, or fails.
+    Recall,
+    /// `normal form; term ->`
+    Remember,
+    /// `term; -> what is under the minus sign`
+    Negated,
+    /// `tower; -> the tower that much lower`, or fails.
+    Lower(SymbolId, UBig),
+    /// `tower; state -> state, what is under a stretch of this height, the height above that`
+    Stretches { op: SymbolId, height: UBig, only_lowest: bool },
+    /// `term; state -> state, left, right`
+    Pairs(SymbolId),
+    /// `multiset; ->` fails unless its size is at least, or exactly, this.
+    Size { op: SymbolId, size: usize, exact: bool },
+    /// `subject, extension parts; ->` fails unless two elements or more are outside the parts.
+    Covers(SymbolId),
+    /// `multiset, cursors; ->` fails unless the last cursor's element has enough copies for all.
+    Available(SymbolId, Box<[u32]>),
+    /// `cursors; multiset -> rest`
+    Without(SymbolId, Box<[u32]>),
+    /// `multiset, cursors; ->` fails unless the rest has the sort.
+    RestHasSort(SymbolId, Box<[u32]>, SortId),
+    /// `multiset, value; -> rest`, or fails.
+    Difference(SymbolId, u32),
+    /// `multiset; -> one of that many equal parts`, or fails.
+    Divide(SymbolId, u32),
+    /// `multiset; state -> state, share, rest`
+    BagShares(Share),
+    /// `multiset; ->` fails if some filter admits nothing, or if starting at another is cheaper.
+    BestStart(SymbolId, Box<[Filter]>),
+    /// `list; -> first elements, last elements, middle`, or fails.
+    Ends { op: SymbolId, front: usize, back: usize, middle: Remainder },
+    /// `list, value; -> what follows the value`, or fails.
+    After { op: SymbolId, may_be_empty: bool, rest: Remainder },
+    /// `list; state -> state, prefix, rest`
+    Prefixes { op: SymbolId, greedy: bool, prefix: Remainder, rest: Remainder },
+    /// `term; state -> state, a term that it rewrites to`
+    Reachable,
+    /// `distribution; -> value`
+    Draw(SortId),
+    /// `values; ->` tells the observer that a statement fires.
+    Observe(StatementId, Vec<Variable>),
+    /// `; values ->` hands over one solution, and fails if no more are wanted.
+    Emit,
+}

@@ -1,0 +1,274 @@
+//! The interpreter of the intermediate form.
+//!
+//! Invariants, which the compiler establishes: a register is set before it is read; its word is a
+//! live term until the count that covers it is released; and each count is given up exactly once.
+#![allow(unsafe_code)]
+
+use std::mem::{ManuallyDrop, MaybeUninit};
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::Machine;
+use crate::ir::{Function, FunctionId, Instr, Reg, Service, SortOfNode, Test};
+use crate::term::{Shape, flag};
+use crate::{Program, Term, Theory};
+
+enum Exit {
+    /// A term's word, or zero for failure.
+    Return(u64),
+    Tail(FunctionId),
+}
+
+#[derive(Clone, Copy)]
+struct Frame(*mut u64);
+
+impl Frame {
+    #[inline(always)]
+    unsafe fn word(self, reg: Reg) -> u64 {
+        // SAFETY: the register is in the frame and has been set.
+        unsafe { self.0.add(reg as usize).read() }
+    }
+
+    #[inline(always)]
+    unsafe fn set(self, reg: Reg, word: u64) {
+        // SAFETY: the register is in the frame.
+        unsafe { self.0.add(reg as usize).write(word) }
+    }
+
+    #[inline(always)]
+    unsafe fn take(self, reg: Reg) -> Term {
+        // SAFETY: the instruction takes the register's count.
+        unsafe { Term::from_word(self.word(reg)) }
+    }
+
+    #[inline(always)]
+    unsafe fn borrow(self, reg: Reg) -> ManuallyDrop<Term> {
+        // SAFETY: the term is never dropped, so no count changes hands.
+        ManuallyDrop::new(unsafe { self.take(reg) })
+    }
+}
+
+impl Machine {
+    /// The program, for as long as a method of this machine runs.
+    #[inline(always)]
+    pub(crate) fn code<'a>(&self) -> &'a Program {
+        // SAFETY: the `Arc` is never replaced, and this crate keeps no such reference in a value
+        // that it returns or stores.
+        unsafe { &*std::sync::Arc::as_ptr(&self.program) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn theory<'a>(&self) -> &'a Theory {
+        self.code().theory()
+    }
+
+    /// Calls a symbol's function, which takes the arguments that `takes` marks.
+    #[inline]
+    pub(super) fn call(&mut self, id: FunctionId, arguments: &mut [Term], takes: &[bool]) -> Term {
+        let function = self.code().function(id);
+        assert!(arguments.len() == function.parameters as usize && takes.len() == arguments.len());
+        for ((slot, argument), &taken) in self.arguments.iter_mut().zip(arguments).zip(takes) {
+            *slot = if taken { argument.take().into_word() } else { argument.word() };
+        }
+        // SAFETY: the arguments are in place, and a symbol's function never fails.
+        unsafe { Term::from_word(self.invoke(function)) }
+    }
+
+    /// Calls a function that borrows its one argument.
+    #[inline]
+    pub(super) fn call_lending(&mut self, function: &Function, subject: &Term) -> Option<Term> {
+        self.arguments[0] = subject.word();
+        // SAFETY: the argument is in place, and a result that is not zero is an owned term.
+        unsafe { Some(self.invoke(function)).filter(|&word| word != 0).map(|word| Term::from_word(word)) }
+    }
+
+    /// Calls a rule that takes its subject if it applies, and then puts the result in its place.
+    #[inline]
+    pub(super) fn call_replacing(&mut self, function: &Function, subject: &mut Term) -> bool {
+        let result = self.call_lending(function, subject);
+        result.map(|result| std::mem::forget(std::mem::replace(subject, result))).is_some()
+    }
+
+    /// # Safety
+    /// `self.arguments` holds the function's arguments.
+    pub(crate) unsafe fn invoke<'a>(&mut self, mut function: &'a Function) -> u64 {
+        loop {
+            if let Some(native) = self.native_code(function) {
+                let arguments = self.arguments.as_ptr();
+                // SAFETY: the back end promises code that does what the function does.
+                return unsafe { native(self, arguments) };
+            }
+            // SAFETY: each frame is large enough, and the arguments are in place.
+            let exit = unsafe {
+                match function.registers + function.operands {
+                    0..=24 => self.in_frame::<24>(function),
+                    25..=192 => self.in_frame::<192>(function),
+                    size => self.execute(function, Frame(vec![0; size as usize].as_mut_ptr())),
+                }
+            };
+            match exit {
+                Exit::Return(word) => return word,
+                Exit::Tail(id) => function = self.code().function(id),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn native_code(&self, function: &Function) -> Option<crate::native::Entry> {
+        if let Some(native) = function.native.get() {
+            return *native;
+        }
+        // Threads may lose each other's updates, which only delays compiling.
+        match function.patience.load(Relaxed) {
+            0 => *function.native.get_or_init(|| self.code().backend()?.compile(self.code(), function)),
+            u32::MAX => None,
+            left => {
+                function.patience.store(left - 1, Relaxed);
+                None
+            }
+        }
+    }
+
+    #[inline(never)]
+    unsafe fn in_frame<const WORDS: usize>(&mut self, function: &Function) -> Exit {
+        let mut words = [const { MaybeUninit::<u64>::uninit() }; WORDS];
+        // SAFETY: as for `execute`.
+        unsafe { self.execute(function, Frame(words.as_mut_ptr().cast())) }
+    }
+
+    /// Runs a service on operands laid out as borrowed, taken and results.
+    ///
+    /// # Safety
+    /// `operands` has room for `count` words, and the borrowed and taken ones are set.
+    #[inline(always)]
+    pub(crate) unsafe fn serve_words(
+        &mut self,
+        service: &Service,
+        operands: *mut u64,
+        [borrowed, taken, count]: [usize; 3],
+    ) -> bool {
+        use std::slice::{from_raw_parts, from_raw_parts_mut};
+        // SAFETY: a term is its word, the three ranges are apart, and the results start empty.
+        unsafe {
+            let terms = operands.cast::<Term>();
+            (borrowed + taken..count).for_each(|index| terms.add(index).write(Term::NOTHING));
+            let given = from_raw_parts_mut(terms.add(borrowed), taken);
+            let results = from_raw_parts_mut(terms.add(borrowed + taken), count - borrowed - taken);
+            let succeeded = self.serve(service, from_raw_parts(terms, borrowed), given, results).is_some();
+            std::ptr::drop_in_place(given);
+            if !succeeded {
+                std::ptr::drop_in_place(results);
+            }
+            succeeded
+        }
+    }
+
+    /// # Safety
+    /// The frame has room for the registers and operands, and the arguments are in place.
+    unsafe fn execute(&mut self, function: &Function, frame: Frame) -> Exit {
+        let theory = self.theory();
+        let mut next = 0;
+        // SAFETY: by the invariants of this module.
+        unsafe {
+            (0..function.parameters).for_each(|index| frame.set(index, self.arguments[index as usize]));
+            loop {
+                let instr = &function.code[next];
+                next += 1;
+                let mut jump = |label: &u32| next = function.labels[*label as usize] as usize;
+                match instr {
+                    Instr::Poll { halted } if !self.tick() => jump(halted),
+                    Instr::Poll { .. } => {}
+                    Instr::Fire(counter) => self.counts[*counter as usize] += 1,
+                    Instr::Jump(target) => jump(target),
+                    Instr::Return(reg) => return Exit::Return(frame.word(*reg)),
+                    Instr::Fail => return Exit::Return(0),
+                    Instr::Switch { term, cases, otherwise } => {
+                        let found = cases
+                            .binary_search_by_key(&theory.symbol_of(&frame.borrow(*term)), |case| case.0);
+                        jump(found.map_or(otherwise, |index| &cases[index].1));
+                    }
+                    Instr::Test { term, test, expect, otherwise } => {
+                        let term = frame.borrow(*term);
+                        let outcome = match *test {
+                            Test::Word(word) => term.word() == word,
+                            Test::Equal(other) => *term == *frame.borrow(other),
+                            Test::Sort(sort) => theory.has_sort(&term, sort),
+                            Test::Normal => term.is_normal(),
+                        };
+                        if outcome != *expect {
+                            jump(otherwise);
+                        }
+                    }
+                    Instr::Load { dst, node, index } => {
+                        frame.set(*dst, frame.borrow(*node).children()[*index as usize].word())
+                    }
+                    Instr::Word { dst, word } => frame.set(*dst, *word),
+                    Instr::Move { dst, src } => frame.set(*dst, frame.word(*src)),
+                    Instr::Ground { dst, ground } => frame.set(*dst, self.ground(ground)),
+                    Instr::Retain(reg) => std::mem::forget(Term::clone(&frame.borrow(*reg))),
+                    Instr::Release(reg) => drop(frame.take(*reg)),
+                    Instr::Unpack { node, keep } => {
+                        let node = frame.take(*node);
+                        let kept = node.children().iter().zip(keep).filter(|(_, keep)| **keep);
+                        kept.for_each(|(child, _)| std::mem::forget(child.clone()));
+                    }
+                    Instr::Construct { dst, symbol, sort, args } => {
+                        let sorts = args.iter().map(|&reg| theory.sort_of(&frame.borrow(reg)));
+                        let sort = match sort {
+                            SortOfNode::Fixed(sort) => *sort,
+                            SortOfNode::Computed(_) => theory.signature().diagram(*symbol).result(sorts),
+                        };
+                        let node = Term::node(Shape::Free, *symbol, sort, args.len(), |index| {
+                            frame.take(args[index])
+                        });
+                        node.mark(flag::NORMAL);
+                        frame.set(*dst, node.into_word());
+                    }
+                    Instr::Call { function, args, .. } | Instr::TailCall { function, args } => {
+                        self.arguments.iter_mut().zip(args).for_each(|(slot, &reg)| *slot = frame.word(reg));
+                        let Instr::Call { dst, .. } = instr else { return Exit::Tail(*function) };
+                        frame.set(*dst, self.invoke(self.code().function(*function)));
+                    }
+                    Instr::Primitive { dst, op, left, right, otherwise } => {
+                        match op.apply(theory, &frame.borrow(*left), &frame.borrow(*right)) {
+                            Some(result) => {
+                                self.counts[0] += u64::from(op.is_rewrite());
+                                frame.set(*dst, result.into_word());
+                            }
+                            None => jump(otherwise),
+                        }
+                    }
+                    Instr::Subtract { dst, term, amount, otherwise } => {
+                        match frame.borrow(*term).as_small().filter(|&value| value >= i64::from(*amount)) {
+                            Some(_) => frame.set(*dst, frame.word(*term) - 2 * u64::from(*amount)),
+                            None => jump(otherwise),
+                        }
+                    }
+                    Instr::Pick { dst, bag, key, cursor, pick, otherwise } => {
+                        let (bag, key, from) =
+                            (frame.borrow(*bag), frame.borrow(*key), frame.borrow(*cursor).as_index());
+                        match pick.next(theory, &bag, &key, from) {
+                            Some((rank, element)) => {
+                                frame.set(*dst, element.word());
+                                frame.set(*cursor, Term::index(rank + 1).into_word());
+                            }
+                            None => jump(otherwise),
+                        }
+                    }
+                    Instr::Service { service, operands, borrowed, taken, otherwise } => {
+                        let (first, given) = (function.registers, (borrowed + taken) as usize);
+                        (first..)
+                            .zip(&operands[..given])
+                            .for_each(|(slot, &reg)| frame.set(slot, frame.word(reg)));
+                        let counts = [*borrowed as usize, *taken as usize, operands.len()];
+                        if self.serve_words(service, frame.0.add(first as usize), counts) {
+                            let results = (first..).zip(operands.iter()).skip(given);
+                            results.for_each(|(slot, &reg)| frame.set(reg, frame.word(slot)));
+                        } else {
+                            jump(otherwise.as_ref().expect("only a service that may fail does"));
+                        }
+                    }
+                }
+            }
+        }
+    }
+}

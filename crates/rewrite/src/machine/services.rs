@@ -1,0 +1,217 @@
+//! What each [`Service`] does. Those that enumerate are in the neighbouring files.
+
+use dashu_int::UBig;
+use smallvec::SmallVec;
+
+use super::Machine;
+use crate::ir::{Filter, Service, Template};
+use crate::term::{bag, flag};
+use crate::{Call, Halt, SortId, SymbolId, Term, Variable};
+
+/// A multiset this small is matched by the rule's first plan.
+const SMALL_BAG: usize = 32;
+/// Candidates are counted up to here; beyond it one start is taken to be as good as another.
+const MANY_CANDIDATES: usize = 32;
+
+const LONG_LIST: usize = 1 << 21;
+const LONGEST_LIST: usize = 1 << 27;
+
+/// The ranks that the cursors point at, descending, each with the copies taken there.
+#[inline]
+fn ranks(cursors: &[Term], counts: &[u32]) -> SmallVec<[(usize, u32); 12]> {
+    let mut ranks = SmallVec::<[(usize, u32); 12]>::new();
+    for (cursor, &count) in cursors.iter().zip(counts) {
+        let rank = cursor.as_index() - 1;
+        match ranks.iter().position(|&(other, _)| other <= rank) {
+            Some(place) if ranks[place].0 == rank => ranks[place].1 += count,
+            Some(place) => ranks.insert(place, (rank, count)),
+            None => ranks.push((rank, count)),
+        }
+    }
+    ranks
+}
+
+fn require(holds: bool) -> Option<()> {
+    holds.then_some(())
+}
+
+impl Machine {
+    #[inline(always)]
+    pub(super) fn serve(
+        &mut self,
+        service: &Service,
+        lent: &[Term],
+        given: &mut [Term],
+        results: &mut [Term],
+    ) -> Option<()> {
+        let theory = self.theory();
+        let result = match service {
+            Service::Normalize => self.normalize(given[0].take()),
+            Service::Evaluate(template) => self.normalize(self.fill(template, lent)),
+            Service::Suspend(template) => self.sorted(self.fill(template, lent)),
+            Service::Builtin(symbol) => self.builtin(*symbol, lent)?,
+            Service::Fold(op) => self.fold(*op, given[0].take()),
+            Service::Make(symbol) => self.canonical(*symbol, theory.make(*symbol, given)),
+            Service::Raise(op, height) => {
+                self.canonical(*op, theory.tower(*op, height.clone(), given[0].take()))
+            }
+            Service::RaiseBy(op) => {
+                let height = given[1].as_integer().unwrap_or_default().into_parts().1;
+                self.canonical(*op, theory.tower(*op, height, given[0].take()))
+            }
+            Service::Join { op, carry } => {
+                let (parts, carried) = given.split_at_mut(given.len() - usize::from(*carry));
+                let joined;
+                (joined, results[1]) = self.join(*op, parts, carried.first_mut().map(Term::take));
+                joined
+            }
+            Service::Finish => self.finish(given[0].take()),
+            Service::Recall => self.memo.get(&lent[0])?.clone(),
+            Service::Remember => {
+                self.memo.insert(given[0].take(), lent[0].clone());
+                return Some(());
+            }
+            Service::Negated => self.refined(theory.negated(&lent[0])),
+            Service::Lower(op, height) => self.lower(*op, &lent[0], height)?,
+            Service::Size { op, size, exact } => {
+                let actual = theory.bag_size(*op, &lent[0]);
+                return require(actual == *size || actual > *size && !exact);
+            }
+            Service::Covers(op) => {
+                let is_list = !theory.info(*op).axioms.comm;
+                let size = |part| {
+                    if is_list { theory.list_elements(*op, part).len() } else { theory.bag_size(*op, part) }
+                };
+                return require(size(&lent[0]) >= lent[1..].iter().map(size).sum::<usize>() + 2);
+            }
+            Service::Available(op, counts) => {
+                let (whole, cursors, last) = (&lent[0], &lent[1..], &lent[lent.len() - 1]);
+                let here = cursors.iter().zip(counts).filter(|(cursor, _)| cursor.word() == last.word());
+                let needed: u32 = here.map(|(_, count)| count).sum();
+                let present = || bag::entry_at(whole, last.as_index() - 1).map_or(1, |entry| entry.count);
+                return require(needed == 1 || whole.is_under(*op) && needed <= present());
+            }
+            Service::Without(op, counts) => {
+                self.part(*op, theory.bag_without(*op, given[0].take(), &ranks(lent, counts)))
+            }
+            Service::RestHasSort(op, counts, sort) => {
+                let rest =
+                    self.part(*op, theory.bag_without(*op, lent[0].clone(), &ranks(&lent[1..], counts)));
+                return require(theory.has_sort(&rest, *sort));
+            }
+            Service::Difference(op, times) => self.difference(*op, &lent[0], &lent[1], *times)?,
+            Service::Divide(op, times) => self.divide(*op, &lent[0], *times)?,
+            Service::BagShares(share) => return self.next_share(share, &lent[0], given[0].take(), results),
+            Service::BestStart(op, filters) => return self.best_start(*op, &lent[0], filters),
+            Service::Stretches { op, height, only_lowest } => {
+                return self.next_stretch(*op, height, *only_lowest, &lent[0], &given[0], results);
+            }
+            Service::Pairs(op) => return self.next_pair(*op, &lent[0], &given[0], results),
+            Service::Ends { op, front, back, middle } => {
+                return self.ends(*op, &lent[0], *front, *back, *middle, results);
+            }
+            Service::After { op, may_be_empty, rest } => {
+                self.after(*op, &lent[0], &lent[1], *may_be_empty, *rest)?
+            }
+            Service::Prefixes { op, greedy, prefix, rest } => {
+                return self.next_prefix(*op, *greedy, [*prefix, *rest], &lent[0], &given[0], results);
+            }
+            Service::Reachable => return self.next_reachable(&lent[0], given[0].take(), results),
+            Service::Draw(sort) => self.draw(&lent[0], *sort)?,
+            Service::Observe(id, variables) => {
+                if let Some(observer) = self.observer.as_mut().filter(|_| self.halted.is_none()) {
+                    observer(theory, *id, variables, lent);
+                }
+                return Some(());
+            }
+            Service::Emit => {
+                self.emitted.extend(given.iter_mut().map(Term::take));
+                self.wanted -= 1;
+                return require(self.wanted > 0 && self.tick());
+            }
+        };
+        results[0] = result;
+        Some(())
+    }
+
+    fn fill(&self, template: &Template, values: &[Term]) -> Term {
+        let value = |variable: &Variable| {
+            Some(values[template.variables.iter().position(|own| own == variable)?].clone())
+        };
+        self.theory().instantiate(&template.expr, &value)
+    }
+
+    /// Marks what was built from normal arguments, if nothing can apply at its top.
+    #[inline]
+    fn canonical(&mut self, symbol: SymbolId, term: Term) -> Term {
+        // A list that doubles at each call would fill the memory between two polls.
+        match term.args().len() {
+            ..LONG_LIST => {}
+            LONG_LIST..=LONGEST_LIST => self.poll_soon(),
+            _ => {
+                self.halt(Halt::Limit(format!("a list has passed the size limit of {LONGEST_LIST} elements")))
+            }
+        }
+        if self.theory().info(symbol).passive {
+            term.mark(flag::NORMAL);
+        }
+        term
+    }
+
+    /// A part of a collection, with its least sort. A lone element has that already.
+    #[inline]
+    pub(super) fn part(&mut self, op: SymbolId, part: Term) -> Term {
+        if self.theory().has_memberships() && (part.is_under(op) || !part.is_normal()) {
+            self.refined(part)
+        } else {
+            part
+        }
+    }
+
+    pub(super) fn lower(&mut self, op: SymbolId, tower: &Term, by: &UBig) -> Option<Term> {
+        let (base, height) = self.theory().tower_parts(op, tower).filter(|(_, height)| height >= by)?;
+        let lower = self.theory().tower(op, height - by, base);
+        if tower.is_normal() && lower.is_under(op) {
+            lower.mark(flag::NORMAL);
+        }
+        Some(self.part(op, lower))
+    }
+
+    fn best_start(&mut self, op: SymbolId, whole: &Term, filters: &[Filter]) -> Option<()> {
+        if !whole.is_under(op) || bag::distinct(whole) <= SMALL_BAG {
+            return Some(());
+        }
+        let (mut fewest, mut best) = (MANY_CANDIDATES, 0);
+        for (plan, &filter) in filters.iter().enumerate() {
+            let after = |&(rank, _): &(usize, _)| bag::find(whole, rank + 1, filter);
+            let count = std::iter::successors(bag::find(whole, 0, filter), after).take(fewest).count();
+            require(count > 0)?;
+            if count < fewest {
+                (fewest, best) = (count, plan);
+            }
+            if fewest <= 2 {
+                break;
+            }
+        }
+        self.better_plan = best;
+        require(best == 0)
+    }
+
+    fn draw(&mut self, distribution: &Term, sort: SortId) -> Option<Term> {
+        let theory = self.theory();
+        let symbol = theory.symbol_of(distribution);
+        if !self.allow_draws {
+            let message = "a search cannot take a probabilistic rule; use rewrite or smc";
+            return self.fail(message, Some(theory.expr(distribution)));
+        }
+        self.cursors.draws += 1;
+        let (index, call) =
+            (self.cursors.draws - 1, Call { theory, machine: self, symbol, args: distribution.args() });
+        let value = theory.info(symbol).builtin.as_ref().and_then(|builtin| builtin.draw(call, sort, index));
+        let message = || format!("cannot draw a value of sort {} from this term", theory.sorts().name(sort));
+        let value = value.filter(|value| theory.has_sort(value, sort));
+        value
+            .map(|value| self.normalize(value))
+            .or_else(|| self.fail(message(), Some(theory.expr(distribution))))
+    }
+}

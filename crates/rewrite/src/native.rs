@@ -1,0 +1,165 @@
+//! What a back end needs in order to turn the intermediate form into native code.
+//!
+//! Invariant: the routines here are called only from such code, with the words, counts and
+//! pointers that the instruction being run prescribes.
+#![allow(unsafe_code, clippy::missing_safety_doc)]
+
+use std::mem::{ManuallyDrop, offset_of};
+
+use crate::ir::{Function, FunctionId, Ground, Instr, Lookup, Pick, Service};
+use crate::machine::Hot;
+use crate::term::flag;
+use crate::term::raw::{self, Header, Shape, heap};
+use crate::{Machine, Program, SortId, SymbolId, Term};
+
+/// Native code for a function: it takes the machine and the arguments, which it reads at once.
+pub type Entry = unsafe extern "C" fn(*mut Machine, *const u64) -> u64;
+
+/// A compiler to native code.
+///
+/// # Safety
+/// The code must do what the interpreter would, and stay valid until the back end is dropped.
+pub unsafe trait Backend: Send + Sync {
+    /// How many calls of this code to interpret before it is compiled.
+    fn patience(&self, code: &[Instr]) -> u32;
+
+    /// The code of one of `program`'s functions, which may point into it, or `None` to go on
+    /// interpreting.
+    fn compile(&self, program: &Program, function: &Function) -> Option<Entry>;
+}
+
+/// Offsets in bytes, and the bits of words.
+#[allow(missing_docs)]
+pub mod layout {
+    use super::*;
+
+    pub const MACHINE_FUEL: i32 = offset_of!(Hot, fuel) as i32;
+    pub const MACHINE_COUNTS: i32 = offset_of!(Hot, counts) as i32;
+    /// The address of an array with the head of the free list for each size in words.
+    pub const MACHINE_FREE_LISTS: i32 = offset_of!(Hot, free_lists) as i32;
+    /// The address of an array with each ground term's word, or zero.
+    pub const MACHINE_GROUNDS: i32 = offset_of!(Hot, grounds) as i32;
+    pub const MACHINE_GROUND_COUNT: i32 = offset_of!(Hot, ground_count) as i32;
+    /// The address of room for the arguments of [`interpret`].
+    pub const MACHINE_ARGUMENTS: i32 = offset_of!(Hot, arguments) as i32;
+
+    pub const MACHINE_CURSOR: i32 = offset_of!(Hot, cursor) as i32;
+
+    pub const NODE_COUNT: i32 = 0;
+    pub const NODE_FLAGS: i32 = offset_of!(Header, flags) as i32;
+    pub const NODE_SYMBOL: i32 = offset_of!(Header, symbol) as i32;
+    pub const NODE_SORT: i32 = offset_of!(Header, sort) as i32;
+    pub const NODE_CHILDREN: i32 = size_of::<Header>() as i32;
+
+    pub const HEADER_WORDS: usize = raw::HEADER_WORDS;
+    pub const SIZE_CLASSES: usize = heap::SIZE_CLASSES;
+    pub const CONSTANT_TAG: u64 = raw::CONSTANT_TAG;
+    pub const FLOAT_ZERO: u64 = raw::FLOAT_ZERO;
+    pub const NORMAL: u8 = flag::NORMAL;
+
+    /// The second word of a normal node of a free operator.
+    pub fn free_description(symbol: SymbolId, sort: SortId, arity: usize) -> u64 {
+        raw::description(Shape::Free as u8, NORMAL, arity as u16, symbol, sort)
+    }
+}
+
+unsafe fn lent(word: u64) -> ManuallyDrop<Term> {
+    // SAFETY: the caller's register holds a live term, and no count changes hands.
+    ManuallyDrop::new(unsafe { Term::from_word(word) })
+}
+
+pub use raw::destroy;
+
+/// A cell of that many words.
+pub extern "C" fn allocate(words: usize) -> *mut u64 {
+    heap::allocate(words)
+}
+
+/// Whether two terms are equal.
+pub unsafe extern "C" fn equal(left: u64, right: u64) -> u64 {
+    // SAFETY: by the invariant of this module.
+    unsafe { u64::from(*lent(left) == *lent(right)) }
+}
+
+/// Looks at the limits once the fuel is spent, and tells whether to go on.
+pub extern "C" fn poll(machine: &mut Machine) -> u64 {
+    machine.poll().into()
+}
+
+/// The word of a ground term.
+pub extern "C" fn ground(machine: &mut Machine, ground: &Ground) -> u64 {
+    machine.ground(ground)
+}
+
+/// Calls a function that may have no native code yet, on the machine's arguments.
+pub unsafe extern "C" fn interpret(machine: &mut Machine, id: u64) -> u64 {
+    // SAFETY: by the invariant of this module.
+    unsafe { machine.invoke(machine.code().function(FunctionId(id as u32))) }
+}
+
+/// Gives up a count.
+pub unsafe extern "C" fn release(word: u64) {
+    // SAFETY: by the invariant of this module.
+    drop(unsafe { Term::from_word(word) });
+}
+
+/// Whether a term has a sort.
+pub unsafe extern "C" fn has_sort(machine: &Machine, word: u64, sort: u64) -> u64 {
+    // SAFETY: by the invariant of this module.
+    machine.theory().has_sort(&*unsafe { lent(word) }, SortId(sort as u16)).into()
+}
+
+/// The routine for a pick. It takes the machine, the pick, the multiset, the key and the cursor,
+/// gives the candidate's word or zero, and leaves the new cursor in the machine.
+pub fn picker(pick: &Pick) -> *const () {
+    unsafe extern "C" fn run<const LOOKUP: usize>(
+        machine: &mut Machine,
+        pick: &Pick,
+        bag: u64,
+        key: u64,
+        cursor: u64,
+    ) -> u64 {
+        // SAFETY: by the invariant of this module.
+        let (bag, key) = unsafe { (lent(bag), lent(key)) };
+        let pick = Pick { lookup: [Lookup::Scan, Lookup::Element, Lookup::FirstArgument][LOOKUP], ..*pick };
+        pick.next(machine.theory(), &bag, &key, (cursor >> 1) as usize).map_or(0, |(rank, element)| {
+            machine.hot.cursor = Term::index(rank + 1).into_word();
+            element.word()
+        })
+    }
+    [run::<0> as *const (), run::<1> as _, run::<2> as _][pick.lookup as usize]
+}
+
+/// The routine for a service. It takes the machine, the service, the address of the operands and
+/// their three counts, and tells whether it succeeded.
+pub fn server(service: &Service) -> *const () {
+    /// Each of the common services gets a copy of the dispatch in which only its own arm is left.
+    macro_rules! copies {
+        ($($pattern:pat),*) => {
+            match service {
+                $($pattern => {
+                    unsafe extern "C" fn run(machine: &mut Machine, service: &Service, operands: *mut u64, borrowed: usize, taken: usize, count: usize) -> u64 {
+                        assert!(matches!(service, $pattern));
+                        // SAFETY: by the invariant of this module.
+                        unsafe { machine.serve_words(service, operands, [borrowed, taken, count]).into() }
+                    }
+                    run as *const ()
+                })*
+            }
+        };
+    }
+    use Service::{Available, BestStart, Builtin, Emit, Ends, Finish, Join, Make, Size, Without};
+    copies!(
+        Available(..),
+        BestStart(..),
+        Builtin(_),
+        Emit,
+        Ends { .. },
+        Finish,
+        Join { .. },
+        Make(_),
+        Size { .. },
+        Without(..),
+        _
+    )
+}

@@ -1,0 +1,139 @@
+//! The states found so far, numbered in order of discovery.
+
+use hashbrown::HashTable;
+
+use super::codec::{Codec, hash_run};
+use crate::{Halt, Machine, StatementId, Term};
+
+/// A state's number. The initial state is 0.
+pub type StateId = u32;
+
+/// One step between states.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub struct Transition {
+    pub from: StateId,
+    pub rule: StatementId,
+    pub to: StateId,
+}
+
+/// Runs one after another.
+#[derive(Default)]
+pub(super) struct Runs {
+    pub words: Vec<u32>,
+    ends: Vec<usize>,
+}
+
+impl Runs {
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    #[inline]
+    pub fn get(&self, index: usize) -> &[u32] {
+        &self.words[if index == 0 { 0 } else { self.ends[index - 1] }..self.ends[index]]
+    }
+
+    /// Ends the run that has been appended to `words`.
+    pub fn close(&mut self) {
+        self.ends.push(self.words.len());
+    }
+
+    pub fn push(&mut self, run: &[u32]) {
+        self.words.extend(run);
+        self.close();
+    }
+}
+
+/// A set of states that grows as they are expanded. Transitions are not stored, except the one
+/// that first led to each state.
+pub struct StateGraph {
+    pub(super) codec: Codec,
+    pub(super) states: Runs,
+    /// Each state with part of its hash, so that growing the table does not read the states.
+    numbers: HashTable<(StateId, u32)>,
+    origins: Vec<(StateId, StatementId)>,
+    scratch: Vec<u32>,
+}
+
+fn widen(hash: u32) -> u64 {
+    u64::from(hash).wrapping_mul(0x9e37_79b9_0000_0001)
+}
+
+impl StateGraph {
+    /// The graph of one state, which must be normal.
+    pub fn new(machine: &mut Machine, initial: &Term) -> Self {
+        let (states, numbers, origins, scratch) = Default::default();
+        let mut graph = Self { codec: Codec::new(Default::default()), states, numbers, origins, scratch };
+        graph.add(machine, initial, (0, StatementId(0)));
+        graph
+    }
+
+    /// The number of states found.
+    pub fn state_count(&self) -> usize {
+        self.states.len()
+    }
+
+    /// A state's term.
+    pub fn term(&mut self, machine: &mut Machine, state: StateId) -> Term {
+        self.codec.decode(machine, self.states.get(state as usize), true)
+    }
+
+    pub(super) fn add(
+        &mut self,
+        machine: &mut Machine,
+        term: &Term,
+        origin: (StateId, StatementId),
+    ) -> StateId {
+        let mut run = std::mem::take(&mut self.scratch);
+        run.clear();
+        self.codec.encode(machine, term, &mut run);
+        let state = self.add_run(machine, &run, hash_run(&run) as u32, origin);
+        self.scratch = run;
+        state
+    }
+
+    #[inline]
+    pub(super) fn add_run(
+        &mut self,
+        machine: &mut Machine,
+        run: &[u32],
+        hash: u32,
+        origin: (StateId, StatementId),
+    ) -> StateId {
+        let (states, next) = (&self.states, self.states.len());
+        let same = |&(state, known): &(StateId, u32)| known == hash && states.get(state as usize) == run;
+        let entry = self.numbers.entry(widen(hash), same, |&(_, known)| widen(known));
+        let (state, _) = *entry.or_insert((next as StateId, hash)).get();
+        if state as usize == next {
+            self.states.push(run);
+            self.origins.push(origin);
+            let limit = machine.limits.states.unwrap_or(u64::MAX).min(u64::from(StateId::MAX) - 1);
+            if next as u64 >= limit {
+                machine.halt(Halt::TooManyStates(limit));
+            }
+        }
+        state
+    }
+
+    /// Every step from a state, in order. Its successors join the graph.
+    pub fn expand(&mut self, machine: &mut Machine, from: StateId) -> Vec<Transition> {
+        let (term, mut found) = (self.term(machine, from), Vec::new());
+        machine.successors(&term, &mut found);
+        found
+            .into_iter()
+            .map(|(next, rule)| Transition { from, rule, to: self.add(machine, &next, (from, rule)) })
+            .collect()
+    }
+
+    /// The steps by which `state` was first reached from the initial one.
+    pub fn path(&self, state: StateId) -> Vec<Transition> {
+        let into = |to: StateId| {
+            let (from, rule) = self.origins[to as usize];
+            (to != 0).then_some(Transition { from, rule, to })
+        };
+        let mut path: Vec<_> = std::iter::successors(into(state), |step| into(step.from)).collect();
+        path.reverse();
+        path
+    }
+}

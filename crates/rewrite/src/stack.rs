@@ -1,0 +1,38 @@
+//! Room for recursion: terms and derivations can be millions deep.
+
+use std::cell::Cell;
+
+/// The stack that reduction runs on. Only the pages that are touched take memory.
+const DEEP: usize = 2 << 30;
+/// What reduction leaves free, which covers all the calls between two polls.
+const MARGIN: usize = 64 << 20;
+
+thread_local! {
+    static ON_DEEP_STACK: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Runs one level of a recursion, on a new stack segment if this one is nearly full.
+#[inline]
+pub fn guard<R>(level: impl FnOnce() -> R) -> R {
+    stacker::maybe_grow(256 << 10, 16 << 20, level)
+}
+
+/// Runs `body` on the stack that reduction needs. The engine does this by itself; wrapping many
+/// short commands in one call saves mapping the stack for each.
+pub fn deep<R>(body: impl FnOnce() -> R) -> R {
+    struct Leave;
+    impl Drop for Leave {
+        fn drop(&mut self) {
+            ON_DEEP_STACK.set(false);
+        }
+    }
+    if ON_DEEP_STACK.replace(true) {
+        return body();
+    }
+    let _leave = Leave;
+    stacker::grow(DEEP, body)
+}
+
+pub(crate) fn exhausted() -> bool {
+    stacker::remaining_stack().is_some_and(|left| left < MARGIN)
+}

@@ -1,0 +1,193 @@
+//! Changing a multiset: in place where nodes are not shared, by copying one path where they are.
+
+use std::cell::Cell;
+use std::cmp::Ordering;
+
+use super::find::partition;
+use super::{REPEATED, child_holding, distinct, first_under, is_branch};
+use crate::term::{Entry, Shape, Term};
+use crate::{SymbolId, Theory};
+
+const MAX_ENTRIES: usize = 32;
+/// A node with fewer entries joins a neighbour that has room.
+const MIN_ENTRIES: usize = 4;
+
+thread_local! {
+    static OVERFLOWED: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Whether a multiplicity has passed `u32::MAX` on this thread since the last call.
+pub fn overflowed() -> bool {
+    OVERFLOWED.replace(false)
+}
+
+fn union(entries: &[Entry]) -> u16 {
+    entries.iter().fold(0, |mask, entry| mask | entry.mask)
+}
+
+fn summary(child: Term) -> Entry {
+    let (symbol, mask) = (child.entries()[0].symbol, union(child.entries()));
+    Entry { count: distinct(&child) as u32, symbol, mask, term: child }
+}
+
+fn node_of(shape: Shape, op: SymbolId, entries: impl ExactSizeIterator<Item = Entry>) -> Term {
+    let mut node = Term::with_room(shape, op, entries.len());
+    let mut editor = node.edit(0);
+    entries.for_each(|entry| editor.push(entry));
+    node
+}
+
+/// The tree of entries that are already distinct and ascending.
+pub fn from_sorted(op: SymbolId, entries: impl ExactSizeIterator<Item = Entry>) -> Term {
+    fn level(shape: Shape, op: SymbolId, entries: &mut dyn ExactSizeIterator<Item = Entry>) -> Term {
+        let mut above = Vec::new();
+        for remaining in (1..=entries.len().div_ceil(MAX_ENTRIES * 3 / 4)).rev() {
+            let share = entries.len() / remaining;
+            above.push(summary(node_of(shape, op, entries.take(share))));
+        }
+        if above.len() <= MAX_ENTRIES {
+            node_of(Shape::Branch, op, above.into_iter())
+        } else {
+            level(Shape::Branch, op, &mut above.into_iter())
+        }
+    }
+    let mut entries = entries;
+    if entries.len() <= MAX_ENTRIES {
+        node_of(Shape::Leaf, op, entries)
+    } else {
+        level(Shape::Leaf, op, &mut entries)
+    }
+}
+
+/// Adds an element as often as its entry says.
+#[inline]
+pub fn insert(theory: &Theory, op: SymbolId, root: &mut Term, entry: Entry) {
+    insert_under(theory, op, root, entry);
+    if root.entries().len() > MAX_ENTRIES {
+        let upper = split(op, root);
+        *root = node_of(Shape::Branch, op, [summary(root.take()), summary(upper)].into_iter());
+    }
+}
+
+/// Moves the upper half of a node's entries to a new one.
+#[cold]
+fn split(op: SymbolId, node: &mut Term) -> Term {
+    let shape = if is_branch(node) { Shape::Branch } else { Shape::Leaf };
+    let (lower, upper) = node.entries().split_at(node.entries().len() / 2);
+    let upper = node_of(shape, op, upper.iter().cloned());
+    *node = node_of(shape, op, lower.iter().cloned());
+    upper
+}
+
+/// Returns whether the element is new. The node may be left with one entry too many.
+#[inline(always)]
+fn insert_under(theory: &Theory, op: SymbolId, node: &mut Term, new: Entry) -> bool {
+    if is_branch(node) {
+        return insert_in_branch(theory, op, node, new);
+    }
+    let (mut low, mut high) = (0, node.entries().len());
+    while low < high {
+        let middle = (low + high) / 2;
+        let old = &node.entries()[middle];
+        match old.symbol.cmp(&new.symbol).then_with(|| theory.compare(&old.term, &new.term)) {
+            Ordering::Less => low = middle + 1,
+            Ordering::Greater => high = middle,
+            Ordering::Equal => {
+                let mut editor = node.edit(0);
+                let old = &mut editor.entries()[middle];
+                old.count = old.count.checked_add(new.count).unwrap_or_else(|| {
+                    OVERFLOWED.set(true);
+                    u32::MAX
+                });
+                old.mask |= REPEATED;
+                return false;
+            }
+        }
+    }
+    node.edit(1).insert(low, new);
+    true
+}
+
+fn insert_in_branch(theory: &Theory, op: SymbolId, node: &mut Term, new: Entry) -> bool {
+    let index = partition(&node.entries()[1..], |child| {
+        let by_term = || theory.compare(&first_under(child).term, &new.term);
+        child.symbol.cmp(&new.symbol).then_with(by_term).is_le()
+    });
+    let mut editor = node.edit(0);
+    let child = &mut editor.entries()[index];
+    child.symbol = child.symbol.min(new.symbol);
+    child.mask |= new.mask;
+    let added = insert_under(theory, op, &mut child.term, new);
+    if added {
+        child.count += 1;
+    } else {
+        child.mask |= REPEATED;
+    }
+    if child.term.entries().len() > MAX_ENTRIES {
+        let upper = summary(split(op, &mut child.term));
+        *child = summary(child.term.take());
+        node.edit(1).insert(index + 1, upper);
+    }
+    added
+}
+
+/// Takes away `count` copies of the element of this rank, which has at least that many.
+#[inline]
+pub fn remove(root: &mut Term, rank: usize, count: u32) {
+    remove_under(root, rank, count);
+    while is_branch(root) && root.entries().len() == 1 {
+        *root = root.entries()[0].term.clone();
+    }
+}
+
+/// Returns whether the element is gone, and the mask bits that it no longer gives.
+#[inline(always)]
+fn remove_under(node: &mut Term, rank: usize, count: u32) -> (bool, u16) {
+    if is_branch(node) {
+        return remove_in_branch(node, rank, count);
+    }
+    let mut editor = node.edit(0);
+    let entry = &mut editor.entries()[rank];
+    entry.count -= count;
+    match entry.count {
+        0 => (true, editor.remove(rank).mask),
+        1 => {
+            entry.mask &= !REPEATED;
+            (false, REPEATED)
+        }
+        _ => (false, 0),
+    }
+}
+
+fn remove_in_branch(node: &mut Term, rank: usize, count: u32) -> (bool, u16) {
+    let Some((index, within)) = child_holding(node.entries(), rank) else { return (false, 0) };
+    let mut editor = node.edit(0);
+    let child = &mut editor.entries()[index];
+    let (gone, mut lost) = remove_under(&mut child.term, within, count);
+    child.count -= u32::from(gone);
+    let left = child.term.entries();
+    for entry in left {
+        lost &= !entry.mask;
+        if lost == 0 {
+            break;
+        }
+    }
+    child.mask &= !lost;
+    let Some(first) = left.first() else {
+        editor.remove(index);
+        return (gone, lost);
+    };
+    child.symbol = first.symbol;
+    if left.len() < MIN_ENTRIES && editor.len() > 1 {
+        let lower = index.saturating_sub(1);
+        let pair = &editor.entries()[lower..=lower + 1];
+        if pair.iter().map(|child| child.term.entries().len()).sum::<usize>() < MAX_ENTRIES {
+            let upper = editor.remove(lower + 1).term;
+            let merged = &mut editor.entries()[lower];
+            let mut target = merged.term.edit(upper.entries().len());
+            upper.entries().iter().for_each(|entry| target.push(entry.clone()));
+            *merged = summary(merged.term.take());
+        }
+    }
+    (gone, lost)
+}

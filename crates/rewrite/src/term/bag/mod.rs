@@ -1,0 +1,117 @@
+//! Multisets: a persistent B-tree of elements in ascending order, one leaf while it is small.
+//!
+//! The order is itself an index on the top symbol and the first argument. Each entry also carries
+//! a mask of bits for a constant argument, such as an object's class, so that a look-up passes by
+//! every subtree that lacks it. Elements are addressed by rank among the distinct ones.
+
+mod edit;
+mod find;
+
+use smallvec::SmallVec;
+
+pub use edit::{from_sorted, insert, overflowed, remove};
+pub use find::{Filter, find, find_equal, find_keyed};
+
+use super::{Entry, Shape, Term};
+
+/// The mask bit of an element that occurs more than once.
+pub const REPEATED: u16 = 1 << 15;
+/// The mask bits that stand for constants.
+pub const FEATURES: u16 = REPEATED - 1;
+
+#[inline(always)]
+fn is_branch(node: &Term) -> bool {
+    node.shape() == Some(Shape::Branch)
+}
+
+/// The number of distinct elements.
+#[inline]
+pub fn distinct(node: &Term) -> usize {
+    if is_branch(node) {
+        node.entries().iter().map(|entry| entry.count as usize).sum()
+    } else {
+        node.entries().len()
+    }
+}
+
+/// The number of elements, counting repeats.
+pub fn size(node: &Term) -> usize {
+    let deep = is_branch(node);
+    let weight = |entry: &Entry| {
+        if deep && entry.mask & REPEATED != 0 { size(&entry.term) } else { entry.count as usize }
+    };
+    node.entries().iter().map(weight).sum()
+}
+
+/// The element of this rank, if there is one.
+#[inline]
+pub fn entry_at(mut node: &Term, mut rank: usize) -> Option<&Entry> {
+    while is_branch(node) {
+        let (child, within) = child_holding(node.entries(), rank)?;
+        (node, rank) = (&node.entries()[child].term, within);
+    }
+    node.entries().get(rank)
+}
+
+#[inline(always)]
+fn child_holding(children: &[Entry], mut rank: usize) -> Option<(usize, usize)> {
+    for (index, child) in children.iter().enumerate() {
+        if rank < child.count as usize {
+            return Some((index, rank));
+        }
+        rank -= child.count as usize;
+    }
+    None
+}
+
+/// The least element under an entry of a branch.
+#[inline(always)]
+fn first_under(mut entry: &Entry) -> &Entry {
+    loop {
+        let deep = is_branch(&entry.term);
+        entry = &entry.term.entries()[0];
+        if !deep {
+            return entry;
+        }
+    }
+}
+
+/// The elements in ascending order; none if the term is not a multiset.
+pub fn entries(root: &Term) -> Entries<'_> {
+    let mut all = Entries { leaf: [].iter(), branches: SmallVec::new() };
+    all.enter(root);
+    all
+}
+
+pub struct Entries<'a> {
+    leaf: std::slice::Iter<'a, Entry>,
+    branches: SmallVec<[std::slice::Iter<'a, Entry>; 4]>,
+}
+
+impl<'a> Entries<'a> {
+    #[inline]
+    fn enter(&mut self, node: &'a Term) {
+        if is_branch(node) {
+            self.branches.push(node.entries().iter());
+        } else {
+            self.leaf = node.entries().iter();
+        }
+    }
+}
+
+impl<'a> Iterator for Entries<'a> {
+    type Item = &'a Entry;
+
+    #[inline]
+    fn next(&mut self) -> Option<&'a Entry> {
+        loop {
+            if let Some(entry) = self.leaf.next() {
+                return Some(entry);
+            }
+            match self.branches.last_mut()?.next() {
+                Some(child) => self.enter(&child.term),
+                None => drop(self.branches.pop()),
+            }
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! The total order that keeps commutative arguments canonical. It is Maude's.
+
+use std::cmp::Ordering;
+
+use dashu_int::UBig;
+
+use super::identity::descend;
+use super::{Shape, Term, bag};
+use crate::{Role, Theory};
+
+impl Theory {
+    /// Compares by top symbol, then by arguments.
+    #[inline(always)]
+    pub fn compare(&self, left: &Term, right: &Term) -> Ordering {
+        self.compare_at(left, right, 0)
+    }
+
+    #[inline(always)]
+    fn compare_at(&self, left: &Term, right: &Term, depth: u32) -> Ordering {
+        let (a, b) = (left.word() as i64, right.word() as i64);
+        if a == b {
+            Ordering::Equal
+        } else if a & b & 1 == 1 && a | b >= 0 {
+            a.cmp(&b)
+        } else {
+            descend(depth, |depth| self.compare_tops(left, right, depth))
+        }
+    }
+
+    fn compare_tops<'a>(&self, mut left: &'a Term, mut right: &'a Term, depth: u32) -> Ordering {
+        loop {
+            let by_symbol = self.symbol_of(left).cmp(&self.symbol_of(right));
+            if by_symbol.is_ne() {
+                return by_symbol;
+            }
+            if (left.shape(), right.shape()) != (Some(Shape::Free), Some(Shape::Free)) {
+                return self.compare_special(left, right, depth);
+            }
+            let (Some((last, ours)), Some((other_last, others))) =
+                (left.children().split_last(), right.children().split_last())
+            else {
+                return Ordering::Equal;
+            };
+            let order = self.compare_each(ours, others, depth);
+            if order.is_ne() || last.word() == other_last.word() {
+                return order;
+            }
+            (left, right) = (last, other_last);
+        }
+    }
+
+    #[inline(always)]
+    fn compare_each(&self, left: &[Term], right: &[Term], depth: u32) -> Ordering {
+        for (a, b) in left.iter().zip(right) {
+            let order = self.compare_at(a, b, depth);
+            if order.is_ne() {
+                return order;
+            }
+        }
+        Ordering::Equal
+    }
+
+    #[inline(never)]
+    fn compare_special(&self, left: &Term, right: &Term, depth: u32) -> Ordering {
+        let symbol = self.symbol_of(left);
+        match (self.info(symbol).role, left.shape()) {
+            (Role::IntegerLiteral, _) => left.as_big().cmp(&right.as_big()),
+            (Role::FloatLiteral, _) => {
+                left.as_float().partial_cmp(&right.as_float()).unwrap_or(Ordering::Equal)
+            }
+            (Role::TextLiteral, _) => left.as_text().cmp(&right.as_text()),
+            (Role::Variable, _) => (self.sorts().kind(self.sort_of(left)), left.as_variable())
+                .cmp(&(self.sorts().kind(self.sort_of(right)), right.as_variable()))
+                .then(self.sort_of(left).cmp(&self.sort_of(right))),
+            (Role::Minus, _) => self.compare_at(&self.negated(left), &self.negated(right), depth),
+            (Role::Successor, _) | (_, Some(Shape::Tower)) => {
+                let parts = |term| self.tower_parts(symbol, term).unwrap_or((Term::NOTHING, UBig::ZERO));
+                let ((base, height), (other_base, other_height)) = (parts(left), parts(right));
+                height.cmp(&other_height).then_with(|| self.compare_at(&base, &other_base, depth))
+            }
+            (_, Some(Shape::Leaf | Shape::Branch)) => {
+                bag::distinct(left).cmp(&bag::distinct(right)).then_with(|| {
+                    let pairs = bag::entries(left).zip(bag::entries(right));
+                    let mut orders = pairs.map(|(a, b)| {
+                        a.count.cmp(&b.count).then_with(|| self.compare_at(&a.term, &b.term, depth))
+                    });
+                    orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
+                })
+            }
+            _ => (left.args().len().cmp(&right.args().len()))
+                .then_with(|| self.compare_each(left.args(), right.args(), depth)),
+        }
+    }
+}

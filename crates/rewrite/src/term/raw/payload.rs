@@ -1,0 +1,74 @@
+//! Nodes that hold one Rust value. Invariant: each shape is only ever paired with one type here.
+
+use std::any::Any;
+use std::cell::{RefCell, RefMut};
+
+use dashu_int::IBig;
+
+use super::{Shape, Term, description};
+use crate::{SortId, SymbolId};
+
+pub type Opaque = Box<dyn Any>;
+
+pub const fn words_of<T>() -> usize {
+    const { assert!(align_of::<T>() <= 8) };
+    size_of::<T>().div_ceil(8)
+}
+
+impl Term {
+    #[inline]
+    fn holding<T>(shape: Shape, symbol: SymbolId, sort: SortId, value: T) -> Self {
+        // SAFETY: the node has room for the value, which is written at once.
+        unsafe {
+            let node = Self::allocate(description(shape as u8, 0, 0, symbol, sort), words_of::<T>());
+            node.payload::<T>().write(value);
+            node
+        }
+    }
+
+    #[inline]
+    fn held<T>(&self, shape: Shape) -> Option<&T> {
+        // SAFETY: the callers below pair each shape with the type that it was made with.
+        (self.shape() == Some(shape)).then(|| unsafe { &*self.payload::<T>() })
+    }
+
+    pub(crate) fn big(symbol: SymbolId, sort: SortId, value: IBig) -> Self {
+        Self::holding(Shape::Integer, symbol, sort, value)
+    }
+
+    /// The value, if this is an integer that has a node.
+    #[inline]
+    pub fn as_big(&self) -> Option<&IBig> {
+        self.held(Shape::Integer)
+    }
+
+    pub(crate) fn boxed_float(symbol: SymbolId, sort: SortId, value: f64) -> Self {
+        Self::holding(Shape::Float, symbol, sort, value)
+    }
+
+    /// The value, if this is a float.
+    #[inline]
+    pub fn as_float(&self) -> Option<f64> {
+        self.as_small_float().or_else(|| self.held(Shape::Float).copied())
+    }
+
+    pub(crate) fn text(symbol: SymbolId, sort: SortId, value: Box<[u8]>) -> Self {
+        Self::holding(Shape::Text, symbol, sort, value)
+    }
+
+    /// The bytes, if this is a string-like literal.
+    #[inline]
+    pub fn as_text(&self) -> Option<&[u8]> {
+        self.held::<Box<[u8]>>(Shape::Text).map(|bytes| &**bytes)
+    }
+
+    pub(crate) fn opaque(value: impl Any) -> Self {
+        let value: RefCell<Opaque> = RefCell::new(Box::new(value));
+        Self::holding(Shape::Opaque, SymbolId(0), SortId(0), value)
+    }
+
+    pub(crate) fn as_opaque<T: Any>(&self) -> Option<RefMut<'_, T>> {
+        let cell = self.held::<RefCell<Opaque>>(Shape::Opaque)?;
+        RefMut::filter_map(cell.borrow_mut(), |value| value.downcast_mut()).ok()
+    }
+}

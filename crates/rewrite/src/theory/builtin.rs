@@ -1,0 +1,74 @@
+//! How operators written in Rust plug into the engine.
+
+use crate::{Machine, SortId, SymbolId, Term, Theory};
+
+/// An operation that the engine does inline when its arguments are small integers, floats or
+/// truth values. Whatever it cannot do that way goes to the operator's [`Builtin`] and equations.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum Primitive {
+    /// Adding to a natural number, which is no rewrite.
+    Successor,
+    Add,
+    Subtract,
+    Multiply,
+    /// Truncating division.
+    Quotient,
+    Remainder,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    FloatAdd,
+    FloatSubtract,
+    FloatMultiply,
+    FloatDivide,
+    FloatLess,
+    FloatLessOrEqual,
+    FloatGreater,
+    FloatGreaterOrEqual,
+    And,
+    Or,
+    Xor,
+    Implies,
+    Not,
+}
+
+/// One application of a built-in operator.
+pub struct Call<'a> {
+    /// The theory that the terms belong to.
+    pub theory: &'a Theory,
+    /// The machine that is reducing.
+    pub machine: &'a mut Machine,
+    /// The operator.
+    pub symbol: SymbolId,
+    /// The arguments. An associative and commutative operator is given two at a time.
+    pub args: &'a [Term],
+}
+
+/// An operator that is computed in Rust before its equations are tried.
+///
+/// It must be a function of its arguments and of [`Machine::stream`].
+pub trait Builtin: Send + Sync {
+    /// The normal form of the application, or `None` to leave it to the equations.
+    /// To stop the command with an error, call [`Machine::fail`].
+    fn apply(&self, call: Call<'_>) -> Option<Term>;
+
+    /// The inline form of this operator, if it has one.
+    fn primitive(&self) -> Option<Primitive> {
+        None
+    }
+
+    /// For the constructor of a distribution: a value of `sort`, which is draw number `index`
+    /// of a probabilistic rule.
+    fn draw(&self, call: Call<'_>, sort: SortId, index: u64) -> Option<Term> {
+        let _ = (call, sort, index);
+        None
+    }
+}
+
+impl<F: Fn(Call<'_>) -> Option<Term> + Send + Sync> Builtin for F {
+    fn apply(&self, call: Call<'_>) -> Option<Term> {
+        self(call)
+    }
+}
