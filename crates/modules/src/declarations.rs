@@ -1,0 +1,122 @@
+//! A module's own sorts and operators, by name, so that they can be renamed and imported.
+
+use std::sync::Arc;
+
+use rwl_rewrite::{Axioms, SortId, Sorts};
+use rwl_syntax::ast::Type;
+use rwl_syntax::{Name, Span};
+
+/// A sort, or the kind that it is in.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TypeName {
+    pub sort: Arc<str>,
+    pub is_kind: bool,
+}
+
+impl TypeName {
+    /// A sort.
+    pub fn sort(name: impl Into<Arc<str>>) -> Self {
+        Self { sort: name.into(), is_kind: false }
+    }
+
+    /// The name of `sort`, or of a member if it is an error sort.
+    pub fn of(sorts: &Sorts, sort: SortId) -> Self {
+        let is_kind = sorts.is_error(sort);
+        Self { sort: sorts.name(SortId(sort.0 + u16::from(is_kind))).clone(), is_kind }
+    }
+
+    /// What it names among `sorts`.
+    pub fn resolve(&self, sorts: &Sorts) -> Option<SortId> {
+        sorts
+            .find(&self.sort)
+            .map(|sort| if self.is_kind { sorts.error_sort(sorts.kind(sort)) } else { sort })
+    }
+}
+
+impl From<&Type> for TypeName {
+    fn from(written: &Type) -> Self {
+        Self { sort: written.sort.text.clone(), is_kind: written.is_kind }
+    }
+}
+
+impl std::fmt::Display for TypeName {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        if self.is_kind { write!(out, "[{}]", self.sort) } else { out.write_str(&self.sort) }
+    }
+}
+
+/// Marks an operator that is computed in Rust.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct BuiltinTag {
+    /// What follows `builtin` in the declaration.
+    pub group: Arc<str>,
+    /// The operator's name before any renaming.
+    pub name: Arc<str>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct OperatorAttributes {
+    pub axioms: Axioms,
+    /// As written, but ending in 0. Empty means eager.
+    pub strategy: Vec<usize>,
+    /// Argument numbers from 1.
+    pub frozen: Vec<usize>,
+    /// The arguments, and 0 for the result, that may be of any kind.
+    pub polymorphic: Vec<usize>,
+    pub precedence: Option<u8>,
+    pub gather: Option<Vec<char>>,
+    pub format: Arc<[String]>,
+    /// Those with no argument that are not axioms: `ctor`, `memo`, `ditto` and so on.
+    pub flags: Vec<&'static str>,
+    /// The string literal as written.
+    pub metadata: Option<String>,
+    pub builtin: Option<BuiltinTag>,
+}
+
+impl OperatorAttributes {
+    /// Whether one of the flags is `name`.
+    pub fn has(&self, name: &str) -> bool {
+        self.flags.contains(&name)
+    }
+}
+
+/// One declaration of an operator.
+#[derive(Clone, Debug)]
+pub struct Operator {
+    pub name: Name,
+    /// The name before any renaming.
+    pub first_name: Arc<str>,
+    pub domain: Vec<TypeName>,
+    pub range: TypeName,
+    pub attributes: OperatorAttributes,
+    /// Where it is declared, in the text of the module that declares it.
+    pub span: Span,
+}
+
+impl Operator {
+    /// A declaration with no attributes.
+    pub fn new(name: Name, domain: Vec<TypeName>, range: TypeName, span: Span) -> Self {
+        Self {
+            first_name: name.token.clone(),
+            name,
+            domain,
+            range,
+            attributes: OperatorAttributes::default(),
+            span,
+        }
+    }
+
+    /// The argument types and then the result type, each with whether it is polymorphic.
+    pub fn types(&self) -> impl Iterator<Item = (&TypeName, bool)> {
+        let numbered = self.domain.iter().zip(1..).chain([(&self.range, 0)]);
+        numbered.map(|(name, number)| (name, self.attributes.polymorphic.contains(&number)))
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Declarations {
+    pub sorts: Vec<Arc<str>>,
+    /// The smaller sort first.
+    pub subsorts: Vec<(Arc<str>, Arc<str>)>,
+    pub operators: Vec<Arc<Operator>>,
+}

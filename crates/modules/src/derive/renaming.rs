@@ -1,0 +1,177 @@
+//! Renaming. Each imported module that a renaming touches is copied under just the part that
+//! touches it, so two renamings that agree on a module share its copy.
+
+use std::sync::Arc;
+
+use rwl_rewrite::SymbolId;
+use rwl_syntax::ast::{Arity, Named, OpAttribute, Renaming, Type};
+use rwl_syntax::{Diagnostic, Name};
+
+use super::Outcome;
+use crate::elaborate::desugar_attribute;
+use crate::library::Resolver;
+use crate::morphism::{Morphism, Translator};
+use crate::{Head, Module, Operator, Recipe, Target, TypeName};
+
+fn attribute_name(name: &Named) -> Name {
+    Name::new(&format!("{} :_", name.text))
+}
+
+/// The symbols that have this name, and the kinds of `arity` if there is one.
+fn symbols_named(module: &Module, name: &Name, arity: Option<&Arity>) -> Vec<SymbolId> {
+    let sorts = &module.signature().sorts;
+    let Some(Arity { domain, range }) = arity else { return module.language.named(&name.token).to_vec() };
+    let kind = |written: &Type| Some(sorts.kind(sorts.find(&written.sort.text)?));
+    let kinds = domain.iter().map(kind).collect::<Option<Vec<_>>>().zip(kind(range));
+    kinds
+        .and_then(|(domain, range)| module.language.operator(&name.token, &domain, Some(range)))
+        .into_iter()
+        .collect()
+}
+
+/// Adds one item to a morphism on `module`, and tells whether it names anything there.
+pub fn resolve_renaming(module: &Module, item: &Renaming, morphism: &mut Morphism) -> bool {
+    let mut operators = |from: &Name, arity, to: Name, syntax: Vec<OpAttribute>| {
+        let symbols = symbols_named(module, from, arity);
+        for &symbol in &symbols {
+            morphism.operators.entry(symbol).or_insert_with(|| Target::Name(to.clone(), syntax.clone()));
+        }
+        !symbols.is_empty()
+    };
+    match item {
+        Renaming::Operator { from, arity, to, attributes, .. } => operators(
+            from,
+            arity.as_ref(),
+            to.clone(),
+            attributes.iter().map(|(attribute, _)| attribute.clone()).collect(),
+        ),
+        Renaming::Attribute { from, to, .. } => operators(
+            &attribute_name(from),
+            None,
+            attribute_name(to),
+            vec![OpAttribute::List("gather", vec!["&".into()])],
+        ),
+        Renaming::Sort(from, to) | Renaming::Class(from, to) => {
+            if let Renaming::Class(..) = item {
+                operators(&Name::new(&from.text), None, Name::new(&to.text), Vec::new());
+            }
+            morphism.sorts.insert(from.text.clone(), to.text.clone());
+            module.signature().sorts.find(&from.text).is_some()
+        }
+        Renaming::Label(from, to) => {
+            morphism.labels.insert(from.text.clone(), to.text.clone());
+            let mut statements = module.layers().flat_map(|layer| &layer.statements);
+            statements.any(|statement| statement.attributes.label.as_ref() == Some(&from.text))
+        }
+    }
+}
+
+/// The items as they apply to `import`, whose kinds may be smaller than those of `module`.
+fn restrict(module: &Module, items: &[Renaming], import: &Module) -> Vec<Renaming> {
+    let (same, mut restricted) = (Morphism::default(), Vec::new());
+    let (upwards, signature) = (Translator::new(import, module, &same), import.signature());
+    for item in items {
+        let Renaming::Operator { from, arity: Some(arity), to, attributes, span } = item else {
+            restricted.push(item.clone());
+            continue;
+        };
+        let meant = symbols_named(module, from, Some(arity));
+        let written = |sort| Type {
+            sort: Named { text: TypeName::of(&signature.sorts, sort).sort, span: *span },
+            is_kind: true,
+        };
+        for &id in import
+            .language
+            .named(&from.token)
+            .iter()
+            .filter(|&&id| upwards.symbol(id).is_some_and(|id| meant.contains(&id)))
+        {
+            let kind = |sort| written(signature.sorts.error_sort(signature.sorts.kind(sort)));
+            let profile = &signature.symbol(id).profiles[0];
+            let arity = Some(Arity {
+                domain: profile.domain.iter().copied().map(kind).collect(),
+                range: kind(profile.range),
+            });
+            restricted.push(Renaming::Operator {
+                from: from.clone(),
+                arity,
+                to: to.clone(),
+                attributes: attributes.clone(),
+                span: *span,
+            });
+        }
+    }
+    restricted
+}
+
+fn check_operator(module: &Module, item: &Renaming) -> Result<(), Diagnostic> {
+    let Renaming::Operator { from, arity, to, attributes, span } = item else { return Ok(()) };
+    for operator in
+        symbols_named(module, from, arity.as_ref()).into_iter().filter_map(|id| module.declaration(id))
+    {
+        if to.holes() > 0 && to.holes() != operator.domain.len() {
+            return Err(Diagnostic::error(
+                *span,
+                format!("`{to}` has {} underscore(s) for {} argument(s)", to.holes(), operator.domain.len()),
+            ));
+        }
+        let mut renamed = Operator { name: to.clone(), ..(**operator).clone() };
+        for (attribute, span) in attributes {
+            if !matches!(
+                attribute,
+                OpAttribute::Precedence(_) | OpAttribute::List("gather" | "format" | "latex", _)
+            ) {
+                return Err(Diagnostic::error(
+                    *span,
+                    "a renaming may only change `prec`, `gather` and `format`",
+                ));
+            }
+            desugar_attribute(&mut renamed, attribute)
+                .map_err(|message| Diagnostic::error(*span, message))?;
+        }
+    }
+    Ok(())
+}
+
+impl Resolver<'_> {
+    /// For a renaming that the user wrote, in which an item that names nothing deserves a warning.
+    pub(super) fn rename_checked(&mut self, base: &Arc<Module>, items: &[Renaming]) -> Outcome<Module> {
+        for item in items {
+            check_operator(base, item)?;
+            if !resolve_renaming(base, item, &mut Morphism::default()) {
+                let span = match item {
+                    Renaming::Operator { span, .. } => *span,
+                    Renaming::Sort(from, _)
+                    | Renaming::Class(from, _)
+                    | Renaming::Label(from, _)
+                    | Renaming::Attribute { from, .. } => from.span,
+                };
+                self.problems
+                    .push(Diagnostic::warning(span, format!("`{item}` renames nothing in {}", base.name())));
+            }
+        }
+        self.rename(base, &restrict(base, items, base))
+    }
+
+    pub(super) fn rename(&mut self, base: &Arc<Module>, items: &[Renaming]) -> Outcome<Module> {
+        let mut morphism = Morphism::default();
+        let mut items: Vec<Renaming> =
+            items.iter().filter(|item| resolve_renaming(base, item, &mut morphism)).cloned().collect();
+        if items.is_empty() || matches!(base.head.recipe, Recipe::ParameterCopy(_)) {
+            return Ok(base.clone());
+        }
+        let mut texts: Vec<String> = items.iter().map(Renaming::to_string).collect();
+        let name = format!("{} * ({})", base.operand_name(), texts.join(", ")).into();
+        texts.sort();
+        self.derived(format!("({} * ({}))", base.head.key, texts.join(", ")), |this, key| {
+            let imports = base
+                .head
+                .imports
+                .iter()
+                .map(|(mode, import)| Ok((*mode, this.rename(import, &restrict(base, &items, import))?)));
+            let imports = imports.collect::<Result<_, Diagnostic>>()?;
+            let recipe = Recipe::Renamed(base.clone(), std::mem::take(&mut items));
+            morphism.copy(base, Head { name, key, imports, recipe, ..base.head.clone() })
+        })
+    }
+}

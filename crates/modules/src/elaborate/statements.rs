@@ -1,0 +1,149 @@
+//! Parsing and checking statements.
+
+use hashbrown::HashSet;
+use rwl_rewrite::{Attributes, Conclusion, Condition, Expr, PrintItem, Statement, Variable};
+use rwl_syntax::ast::{StatementAttribute, StatementKind, StatementText};
+use rwl_syntax::{Diagnostic, Goal, Piece, Span, Token, literal};
+
+use crate::Module;
+
+fn print_items(module: &Module, tokens: &[Token], place: Span) -> Result<Vec<PrintItem>, Diagnostic> {
+    let mut items = Vec::new();
+    for word in tokens.chunk_by(|left, right| {
+        left.span().end == right.start && !left.text.ends_with('"') && !right.text.starts_with('"')
+    }) {
+        items.push(match literal::string(word[0].text) {
+            Some(_) => PrintItem::Text(word[0].text.into()),
+            None => {
+                let terms = module.language.parse(Goal::Term, word, &module.aliases, place)?.terms();
+                let variable = terms[0].as_variable().ok_or_else(|| {
+                    Diagnostic::error(Span::of(word), "`print` takes strings and variables")
+                })?;
+                PrintItem::Variable(variable.clone())
+            }
+        });
+    }
+    Ok(items)
+}
+
+fn attributes(module: &Module, text: &StatementText) -> Result<Attributes, Diagnostic> {
+    let mut all = Attributes::default();
+    for attribute in &text.attributes {
+        match attribute {
+            StatementAttribute::Flag("owise") if text.kind != StatementKind::Equation => {
+                return Err(Diagnostic::error(text.span, "only an equation can have `owise`"));
+            }
+            StatementAttribute::Flag("owise") => all.owise = true,
+            StatementAttribute::Flag("nonexec") => all.nonexec = true,
+            StatementAttribute::Flag("variant" | "narrowing") => all.variant = true,
+            StatementAttribute::Flag(_) => {}
+            StatementAttribute::Label(label) => all.label = Some(label.text.into()),
+            StatementAttribute::Metadata(string) => all.metadata = Some(string.text.into()),
+            StatementAttribute::Print(tokens) => all.print = Some(print_items(module, tokens, text.span)?),
+        }
+    }
+    Ok(all)
+}
+
+/// Checks that each variable is bound before it is used. `tokens` are where to point at one that is not.
+pub fn check_bindings(module: &Module, statement: &Statement, tokens: &[Token]) -> Result<(), Diagnostic> {
+    let mut bound: HashSet<&Variable> = statement.lhs.variables().collect();
+    let patterns = statement.bound_variables();
+    let check = |bound: &HashSet<&Variable>, expr: &Expr| {
+        let is_free =
+            |variable: &Variable| module.is_solver_sort(variable.sort) && !patterns.contains(variable);
+        let Some(variable) =
+            expr.variables().find(|&variable| !bound.contains(variable) && !is_free(variable))
+        else {
+            return Ok(());
+        };
+        let mentions = |token: &&Token| token.text.split(':').next() == Some(&variable.name);
+        let span = tokens.iter().find(mentions).map_or(Span::of(tokens), Token::span);
+        let namesake = bound.iter().find(|other| other.name == variable.name);
+        Err(Diagnostic::error(span, format!("variable {} is used before it is bound", variable.name)).hint(
+            match namesake {
+                Some(other) => format!(
+                    "the one that is bound has another sort, {}",
+                    module.signature().sorts.name(other.sort)
+                ),
+                None => "bind it in the left-hand side or an earlier `:=`, or mark the statement `[nonexec]`"
+                    .into(),
+            },
+        ))
+    };
+    for condition in &statement.conditions {
+        condition.evaluated().into_iter().try_for_each(|expr| check(&bound, expr))?;
+        bound.extend(condition.pattern().into_iter().flat_map(Expr::variables));
+    }
+    for (variable, distribution) in &statement.draws {
+        check(&bound, distribution)?;
+        if !bound.insert(variable) {
+            return Err(Diagnostic::error(
+                Span::of(tokens),
+                format!("variable {} is bound already, so it cannot be drawn", variable.name),
+            ));
+        }
+    }
+    statement.rhs().map_or(Ok(()), |rhs| check(&bound, rhs))
+}
+
+fn draws(module: &Module, terms: &[Expr], span: Span) -> Result<Vec<(Variable, Expr)>, Diagnostic> {
+    let kind = module.with_builtin("distribution").map(|symbol| module.signature().symbol(symbol).kind());
+    let draw = |[variable, distribution]: &[Expr; 2]| match variable.as_variable() {
+        Some(variable) if Some(distribution.kind(module.signature())) == kind => {
+            Ok((variable.clone(), distribution.clone()))
+        }
+        _ => Err(Diagnostic::error(
+            span,
+            "`with probability` takes a variable, `:=` and a distribution of module DISTRIBUTION",
+        )),
+    };
+    terms.as_chunks().0.iter().map(draw).collect()
+}
+
+pub fn statement(
+    module: &Module,
+    text: &StatementText,
+    problems: &mut Vec<Diagnostic>,
+) -> Result<Statement, Diagnostic> {
+    let conditional = text.conditional;
+    let goal = match text.kind {
+        StatementKind::Membership => Goal::Membership { conditional },
+        StatementKind::Equation => Goal::Equation { conditional },
+        StatementKind::Rule if module.head.kind.rules => Goal::Rule { conditional },
+        StatementKind::Rule => {
+            return Err(Diagnostic::error(text.span, "a functional module cannot have rules")
+                .hint("write `mod` and `endm`".to_string()));
+        }
+    };
+    let mut parse = module.language.parse(goal, &text.body, &module.aliases, text.span)?;
+    problems.extend(parse.ambiguity.take().map(|(_, warning)| warning));
+    let terms = parse.terms();
+    let conclusion = match (&parse.pieces[1], text.kind) {
+        (Piece::Sort(sort), _) => Conclusion::HasSort(*sort),
+        (_, StatementKind::Rule) => Conclusion::Becomes(terms[1].clone()),
+        _ => Conclusion::Equals(terms[1].clone()),
+    };
+    let mut statement = Statement::new(terms[0].clone(), conclusion, parse.conditions());
+    statement.attributes = attributes(module, text)?;
+    if terms.len() > 2 {
+        statement.draws = draws(module, &terms[2..], text.span)?;
+    }
+    if text.kind != StatementKind::Rule
+        && statement.conditions.iter().any(|condition| matches!(condition, Condition::Rewrite(..)))
+    {
+        return Err(Diagnostic::error(text.span, "only a rule can have a rewrite in its condition"));
+    }
+    let completes =
+        !text.attributes.iter().any(|attribute| matches!(attribute, StatementAttribute::Flag("dnt")));
+    if module.head.kind.objects && completes {
+        statement = super::objects::complete(module, &statement).unwrap_or(statement);
+    }
+    if let Some(error) =
+        check_bindings(module, &statement, &text.body).err().filter(|_| !statement.attributes.nonexec)
+    {
+        problems.push(error);
+        statement.attributes.nonexec = true;
+    }
+    Ok(statement)
+}

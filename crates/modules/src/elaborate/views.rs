@@ -1,0 +1,107 @@
+//! From a view's text to its mappings.
+
+use std::sync::Arc;
+
+use rwl_rewrite::{Expr, Form, SymbolId, Variable};
+use rwl_syntax::ast::{Declaration, Renaming, ViewText};
+use rwl_syntax::{Aliases, Diagnostic, Goal, Span, Token};
+
+use super::sort_in;
+use crate::derive::{Outcome, resolve_renaming};
+use crate::library::Resolver;
+use crate::morphism::{Morphism, Translator};
+use crate::{Target, View};
+
+fn term_mapping(
+    view: &View,
+    aliases: &Aliases,
+    [from, to]: [&[Token]; 2],
+    span: Span,
+) -> Result<(SymbolId, Target), Diagnostic> {
+    let pattern = view.from.language.parse(Goal::Term, from, aliases, span)?.terms().remove(0);
+    let variables: Option<Vec<&Variable>> = pattern.arguments().iter().map(Expr::as_variable).collect();
+    let (Form::Apply(symbol, _), Some(variables)) = (pattern.form(), variables) else {
+        return Err(Diagnostic::error(Span::of(from), "expected one operator on variables"));
+    };
+    let translator = Translator::new(&view.from, &view.to, &view.morphism);
+    let mapped = |variable: &Variable| Some((variable.name.clone(), translator.sort(variable.sort)?));
+    let aliases: Aliases = variables.iter().copied().filter_map(mapped).collect();
+    let range = translator.sort(view.from.signature().symbol(*symbol).profiles[0].range);
+    let goal = range.map_or(Goal::Term, |range| Goal::TermOfKind(view.to.signature().sorts.kind(range)));
+    let term = view.to.language.parse(goal, to, &aliases, span)?.terms().remove(0);
+    if let Some(stray) = term.variables().find(|variable| !aliases.contains_key(&variable.name)) {
+        return Err(Diagnostic::error(
+            Span::of(to),
+            format!("variable {} is not an argument of the operator", stray.name),
+        ));
+    }
+    let variables = variables.iter().map(|variable| variable.name.clone()).collect();
+    Ok((*symbol, Target::Term { module: view.to.clone(), variables, term }))
+}
+
+fn check(view: &View, span: Span) -> Result<(), Diagnostic> {
+    let (from, to) = (view.from.signature(), view.to.signature());
+    let translator = Translator::new(&view.from, &view.to, &view.morphism);
+    let missing =
+        |what: String| Diagnostic::error(span, format!("{what} has no counterpart in {}", view.to.name()));
+    if let Some(sort) =
+        View::theory_sorts(&view.from).find(|&sort| to.sorts.find(&view.morphism.sort(sort)).is_none())
+    {
+        return Err(missing(format!("sort {}", view.morphism.sort(sort)))
+            .hint(format!("map it with `sort {sort} to ... .`")));
+    }
+    let is_term = |id: &SymbolId| matches!(view.morphism.operators.get(id), Some(Target::Term { .. }));
+    let unmapped = View::theory_symbols(&view.from)
+        .into_iter()
+        .find(|id| !is_term(id) && translator.symbol(*id).is_none());
+    unmapped.map_or(Ok(()), |id| Err(missing(format!("operator `{}`", from.symbol(id).name))))
+}
+
+impl Resolver<'_> {
+    pub fn elaborate_view(&mut self, text: &ViewText, serial: u64) -> Outcome<View> {
+        let (name, span) = (text.header.name.text.clone(), text.header.name.span);
+        let (parameters, mut operands) = self.parameters(&text.header)?;
+        let from = self.evaluate(&text.from, &[])?;
+        if !from.head.kind.theory {
+            return Err(Diagnostic::error(
+                text.from.span(),
+                format!("a view starts from a theory, and {} is a module", from.name()),
+            ));
+        }
+        operands.push(self.evaluate(&text.to, &parameters)?);
+        let to = self.sum(operands).map_err(crate::derive::at(text.to.span()))?;
+        let (key, morphism) = (format!("{name}#{serial}").into(), Morphism::default());
+        let mut view =
+            View { name, key, parameters, bound: Vec::new(), from, to, morphism, instance_of: None };
+        let mut aliases = Aliases::default();
+        // Operators with sorts are more specific than those without, and terms need the sorts mapped.
+        let mut declarations: Vec<_> = text.declarations.iter().collect();
+        declarations.sort_by_key(|(declaration, _)| match declaration {
+            Declaration::TermMapping(..) => 2,
+            Declaration::Mapping(Renaming::Operator { arity: None, .. }) => 1,
+            _ => 0,
+        });
+        for (declaration, span) in declarations {
+            match declaration {
+                Declaration::Mapping(item) if resolve_renaming(&view.from, item, &mut view.morphism) => {}
+                Declaration::Mapping(_) => {
+                    return Err(Diagnostic::error(
+                        *span,
+                        format!("this maps nothing that {} has", view.from.name()),
+                    ));
+                }
+                Declaration::Variables(names, sort) => {
+                    let sort = sort_in(&view.from.signature().sorts, sort)?;
+                    aliases.extend(names.iter().map(|name| (name.text.clone(), sort)));
+                }
+                Declaration::TermMapping(from, to) => {
+                    let (symbol, target) = term_mapping(&view, &aliases, [from, to], *span)?;
+                    view.morphism.operators.insert(symbol, target);
+                }
+                _ => return Err(Diagnostic::error(*span, "a view has only mappings and variables")),
+            }
+        }
+        check(&view, span)?;
+        Ok(Arc::new(view))
+    }
+}

@@ -1,0 +1,22 @@
+//! The module system: imports, sums, renaming, views, instantiation and object modules.
+//!
+//! A [`Library`] elaborates what the reader gives it into [`Module`]s. Each module has the flat
+//! signature of all that it imports, and its own statements over that signature.
+
+mod declarations;
+mod derive;
+mod elaborate;
+mod flatten;
+mod library;
+mod module;
+mod morphism;
+mod show;
+mod view;
+
+pub use declarations::{BuiltinTag, Declarations, Operator, OperatorAttributes, TypeName};
+pub use elaborate::{check_bindings, desugar_attribute};
+pub use library::{Library, Namespace, Origin};
+pub use module::{Argument, Head, Module, Parameter, Recipe};
+pub use morphism::Target;
+pub use show::Section;
+pub use view::View;

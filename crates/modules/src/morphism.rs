@@ -1,0 +1,177 @@
+//! Carrying declarations and terms from one module to another, under a change of names.
+
+use std::cell::{Cell, OnceCell};
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+use rwl_rewrite::{Expr, Form, KindId, SortId, Statement, SymbolId, Variable, stack};
+use rwl_syntax::ast::OpAttribute;
+use rwl_syntax::{Diagnostic, Name};
+
+use crate::elaborate::desugar_attribute;
+use crate::flatten::sort_test_name;
+use crate::{Declarations, Head, Module, Operator, TypeName};
+
+/// What an operator is mapped to.
+#[derive(Clone)]
+pub enum Target {
+    /// Another name, and perhaps another syntax.
+    Name(Name, Vec<OpAttribute>),
+    /// A term over `module`, in which the variables stand for the arguments.
+    Term { module: Arc<Module>, variables: Vec<Arc<str>>, term: Expr },
+}
+
+/// A change of names in one module. What it does not list stays.
+#[derive(Clone, Default)]
+pub struct Morphism {
+    pub sorts: HashMap<Arc<str>, Arc<str>>,
+    pub operators: HashMap<SymbolId, Target>,
+    pub labels: HashMap<Arc<str>, Arc<str>>,
+}
+
+impl Morphism {
+    pub fn sort(&self, name: &Arc<str>) -> Arc<str> {
+        self.sorts.get(name).unwrap_or(name).clone()
+    }
+
+    fn type_name(&self, name: &TypeName) -> TypeName {
+        TypeName { sort: self.sort(&name.sort), is_kind: name.is_kind }
+    }
+
+    fn operator(&self, operator: &Operator, symbol: SymbolId) -> Operator {
+        let (domain, range) = (
+            operator.domain.iter().map(|name| self.type_name(name)).collect(),
+            self.type_name(&operator.range),
+        );
+        let mut mapped = Operator { domain, range, ..operator.clone() };
+        if let Some(Target::Name(name, syntax)) = self.operators.get(&symbol) {
+            // The old syntax was for the old name, unless only its parameters change.
+            if name.holes() > 0 || operator.name.holes() > 0 {
+                (mapped.attributes.precedence, mapped.attributes.gather) = (None, None);
+            }
+            if name.parts.len() != operator.name.parts.len() || name.holes() > 0 {
+                mapped.attributes.format = Arc::default();
+            }
+            mapped.name = name.clone();
+            for attribute in syntax {
+                // The renaming was checked when it was read.
+                let _ = desugar_attribute(&mut mapped, attribute);
+            }
+        }
+        mapped
+    }
+
+    /// The copy of `source` that has `head`.
+    pub fn copy(&self, source: &Module, head: Head) -> Result<Module, Diagnostic> {
+        let own = Declarations {
+            sorts: source.own.sorts.iter().map(|sort| self.sort(sort)).collect(),
+            subsorts: source.own.subsorts.iter().map(|(sub, sup)| (self.sort(sub), self.sort(sup))).collect(),
+            operators: source
+                .own_operators()
+                .map(|(operator, symbol)| Arc::new(self.operator(operator, symbol)))
+                .collect(),
+        };
+        let mut problems = Vec::new();
+        let mut copy = Module::assemble(head, own, &mut problems)?;
+        let within = |message: &str| Diagnostic::plain(format!("in {}: {message}", copy.name()));
+        if let Some(problem) = problems.first() {
+            return Err(within(&problem.message));
+        }
+        copy.adopt_identities(source, self);
+        let translator = Translator::new(source, &copy, self);
+        let statements: Option<Vec<_>> =
+            source.statements.iter().map(|statement| translator.statement(statement)).collect();
+        let aliases = source
+            .aliases
+            .iter()
+            .filter_map(|(name, &sort)| Some((name.clone(), translator.sort(sort)?)))
+            .collect();
+        (copy.statements, copy.aliases) =
+            (statements.ok_or_else(|| within("an operator of its statements has no counterpart"))?, aliases);
+        Ok(copy)
+    }
+}
+
+pub struct Translator<'a> {
+    source: &'a Module,
+    target: &'a Module,
+    morphism: &'a Morphism,
+    symbols: OnceCell<Vec<Cell<Option<SymbolId>>>>,
+}
+
+impl<'a> Translator<'a> {
+    pub fn new(source: &'a Module, target: &'a Module, morphism: &'a Morphism) -> Self {
+        Self { source, target, morphism, symbols: OnceCell::new() }
+    }
+
+    pub fn sort(&self, sort: SortId) -> Option<SortId> {
+        self.morphism
+            .type_name(&TypeName::of(&self.source.signature().sorts, sort))
+            .resolve(&self.target.signature().sorts)
+    }
+
+    pub fn symbol(&self, id: SymbolId) -> Option<SymbolId> {
+        let known = &self
+            .symbols
+            .get_or_init(|| vec![Cell::new(None); self.source.signature().symbol_count()])[id.index()];
+        known.set(known.get().or_else(|| self.look_up(id)));
+        known.get()
+    }
+
+    fn look_up(&self, id: SymbolId) -> Option<SymbolId> {
+        let (symbol, sorts) = (self.source.signature().symbol(id), &self.target.signature().sorts);
+        let kind = |&sort: &SortId| Some(sorts.kind(self.sort(sort)?));
+        let domain: Vec<KindId> = symbol.profiles[0].domain.iter().map(kind).collect::<Option<_>>()?;
+        let name = match (self.morphism.operators.get(&id), self.source.tested_sort(id)) {
+            (Some(Target::Name(name, _)), _) => name.token.clone(),
+            (_, Some(tested)) => sort_test_name(sorts.name(self.sort(tested)?)).token,
+            _ => symbol.name.clone(),
+        };
+        self.target.language.operator(&name, &domain, Some(kind(&symbol.profiles[0].range)?))
+    }
+
+    fn apply(&self, id: SymbolId, mut arguments: Vec<Expr>) -> Option<Expr> {
+        let is_assoc = |symbol| self.target.signature().symbol(symbol).axioms.assoc;
+        if arguments.len() > self.source.signature().symbol(id).arity()
+            && !self.symbol(id).is_some_and(is_assoc)
+        {
+            let last = arguments.pop()?;
+            return arguments.into_iter().try_rfold(last, |rest, first| self.apply(id, vec![first, rest]));
+        }
+        let Some(Target::Term { module, variables, term }) = self.morphism.operators.get(&id) else {
+            return Some(Expr::apply(self.symbol(id)?, arguments));
+        };
+        let argument = |variable: &Variable| {
+            Some(arguments[variables.iter().position(|name| *name == variable.name)?].clone())
+        };
+        Some(self.target.adopt(module, term)?.substitute(&argument))
+    }
+
+    pub fn expr(&self, expr: &Expr) -> Option<Expr> {
+        let arguments = || {
+            stack::guard(|| {
+                expr.arguments().iter().map(|argument| self.expr(argument)).collect::<Option<Vec<_>>>()
+            })
+        };
+        Some(Expr::new(match expr.form() {
+            Form::Apply(id, _) => return self.apply(*id, arguments()?),
+            Form::Variable(Variable { name, sort }) => {
+                Form::Variable(Variable { name: name.clone(), sort: self.sort(*sort)? })
+            }
+            Form::Tower(id, height, _) => Form::Tower(self.symbol(*id)?, height.clone(), arguments()?.pop()?),
+            Form::Integer(id, value) => Form::Integer(self.symbol(*id)?, value.clone()),
+            Form::Float(id, bits) => Form::Float(self.symbol(*id)?, *bits),
+            Form::Text(id, bytes) => Form::Text(self.symbol(*id)?, bytes.clone()),
+        }))
+    }
+
+    pub fn statement(&self, statement: &Statement) -> Option<Statement> {
+        let failed = Cell::new(false);
+        let term = |expr: &Expr| self.expr(expr).unwrap_or_else(|| (failed.set(true), expr.clone()).1);
+        let mut mapped =
+            statement.map(&term, &|sort| self.sort(sort).unwrap_or_else(|| (failed.set(true), sort).1));
+        mapped.attributes.label =
+            mapped.attributes.label.map(|label| self.morphism.labels.get(&label).cloned().unwrap_or(label));
+        (!failed.get()).then_some(mapped)
+    }
+}

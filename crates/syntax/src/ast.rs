@@ -1,0 +1,276 @@
+//! Modules, views and commands as written. Terms are still runs of tokens.
+
+use std::fmt::{Display, Formatter, Result};
+use std::sync::Arc;
+
+use crate::{Name, Span, Token};
+
+/// Tokens that only the module's own operators can make sense of.
+pub type Bubble<'a> = Vec<Token<'a>>;
+
+/// A name, with its parameters if it has any, as in `Map{Aid,Nat}`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Named {
+    pub text: Arc<str>,
+    pub span: Span,
+}
+
+/// A sort, or the kind of some sorts.
+#[derive(Clone, Debug)]
+pub struct Type {
+    pub sort: Named,
+    pub is_kind: bool,
+}
+
+/// The sorts that single out one of several operators with the same name.
+#[derive(Clone, Debug)]
+pub struct Arity {
+    pub domain: Vec<Type>,
+    pub range: Type,
+}
+
+/// A view or a parameter, or a parameterised view with its own arguments.
+#[derive(Clone, Debug)]
+pub struct ViewExpression {
+    pub name: Named,
+    pub arguments: Vec<ViewExpression>,
+}
+
+#[derive(Clone, Debug)]
+pub enum ModuleExpression {
+    Name(Named),
+    Sum(Vec<ModuleExpression>),
+    Renamed(Box<ModuleExpression>, Vec<Renaming>, Span),
+    Instance(Box<ModuleExpression>, Vec<ViewExpression>, Span),
+}
+
+/// One item of a renaming, or of a view that maps a name to a name.
+#[derive(Clone, Debug)]
+pub enum Renaming {
+    Sort(Named, Named),
+    Class(Named, Named),
+    Attribute { from: Named, class: Option<Named>, to: Named },
+    Label(Named, Named),
+    Operator { from: Name, arity: Option<Arity>, to: Name, attributes: Vec<(OpAttribute, Span)>, span: Span },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum OpAttribute {
+    /// One with no argument, such as `assoc` or `ctor`.
+    Flag(&'static str),
+    /// The term is text, to be parsed once all operators are known.
+    Identity {
+        left: bool,
+        right: bool,
+        term: String,
+        start: usize,
+    },
+    Precedence(String),
+    /// One with a list in parentheses, such as `gather`, `strat` or `format`.
+    List(&'static str, Vec<String>),
+    Metadata(String),
+    Builtin(String),
+}
+
+#[derive(Clone, Debug)]
+pub enum StatementAttribute<'a> {
+    Flag(&'a str),
+    Label(Token<'a>),
+    Metadata(Token<'a>),
+    Print(Bubble<'a>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ImportMode {
+    Protecting,
+    Extending,
+    Including,
+    GeneratedBy,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StatementKind {
+    Membership,
+    Equation,
+    Rule,
+}
+
+#[derive(Clone, Debug)]
+pub struct StatementText<'a> {
+    pub kind: StatementKind,
+    pub conditional: bool,
+    pub body: Bubble<'a>,
+    pub attributes: Vec<StatementAttribute<'a>>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct OperatorsText {
+    pub names: Vec<(Name, Span)>,
+    pub arity: Arity,
+    /// Declared with `~>`: on kinds.
+    pub partial: bool,
+    pub is_message: bool,
+    pub attributes: Vec<(OpAttribute, Span)>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Declaration<'a> {
+    Import(ImportMode, ModuleExpression),
+    Sorts(Vec<Named>),
+    /// Each group lies under the next.
+    Subsorts(Vec<Vec<Named>>),
+    Operators(OperatorsText),
+    Variables(Vec<Named>, Type),
+    Class(Named, Vec<(Named, Type)>),
+    Subclasses(Vec<Vec<Named>>),
+    Statement(StatementText<'a>),
+    /// In a view.
+    Mapping(Renaming),
+    /// In a view: `op f(X) to term g(X, 0)`.
+    TermMapping(Bubble<'a>, Bubble<'a>),
+}
+
+/// What a module may contain, and whether it is a theory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ModuleKind {
+    pub theory: bool,
+    pub rules: bool,
+    pub objects: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Header {
+    pub name: Named,
+    pub parameters: Vec<(Named, ModuleExpression)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct ModuleText<'a> {
+    pub kind: ModuleKind,
+    pub header: Header,
+    pub declarations: Vec<(Declaration<'a>, Span)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct ViewText<'a> {
+    pub header: Header,
+    pub from: ModuleExpression,
+    pub to: ModuleExpression,
+    pub declarations: Vec<(Declaration<'a>, Span)>,
+}
+
+/// `VERB [BOUND, BOUND] in MODULE : BODY .`
+#[derive(Clone, Debug)]
+pub struct Command<'a> {
+    pub verb: Token<'a>,
+    pub bounds: [Option<Token<'a>>; 2],
+    pub module: Option<ModuleExpression>,
+    pub body: Bubble<'a>,
+}
+
+/// What a file is a sequence of.
+#[derive(Clone, Debug)]
+pub enum Item<'a> {
+    Module(ModuleText<'a>),
+    View(ViewText<'a>),
+    Command(Command<'a>),
+    /// A command that takes the rest of its line and no period, such as `load`.
+    Line(Token<'a>, Token<'a>),
+    /// A comment that asks to be shown.
+    Echo(&'a str),
+}
+
+impl ModuleKind {
+    const KEYWORDS: [[&str; 2]; 6] = [
+        ["fmod", "endfm"],
+        ["mod", "endm"],
+        ["omod", "endom"],
+        ["fth", "endfth"],
+        ["th", "endth"],
+        ["oth", "endoth"],
+    ];
+
+    /// The kind that this keyword opens.
+    pub fn opened_by(keyword: &str) -> Option<Self> {
+        let place = Self::KEYWORDS.iter().position(|[open, _]| *open == keyword)?;
+        Some(Self { theory: place >= 3, rules: place % 3 > 0, objects: place % 3 == 2 })
+    }
+
+    /// The keywords that open and close it.
+    pub fn keywords(self) -> [&'static str; 2] {
+        Self::KEYWORDS[3 * usize::from(self.theory) + usize::from(self.rules) + usize::from(self.objects)]
+    }
+}
+
+impl ImportMode {
+    /// The keyword, in full.
+    pub fn keyword(self) -> &'static str {
+        ["protecting", "extending", "including", "generated-by"][self as usize]
+    }
+}
+
+impl ModuleExpression {
+    /// Where it stands.
+    pub fn span(&self) -> Span {
+        match self {
+            Self::Name(name) => name.span,
+            Self::Sum(all) => all[0].span().to(all[all.len() - 1].span()),
+            Self::Renamed(.., span) | Self::Instance(.., span) => *span,
+        }
+    }
+}
+
+impl Display for Type {
+    fn fmt(&self, out: &mut Formatter<'_>) -> Result {
+        if self.is_kind { write!(out, "[{}]", self.sort.text) } else { out.write_str(&self.sort.text) }
+    }
+}
+
+impl Display for Renaming {
+    fn fmt(&self, out: &mut Formatter<'_>) -> Result {
+        match self {
+            Self::Sort(from, to) => write!(out, "sort {} to {}", from.text, to.text),
+            Self::Class(from, to) => write!(out, "class {} to {}", from.text, to.text),
+            Self::Label(from, to) => write!(out, "label {} to {}", from.text, to.text),
+            Self::Attribute { from, class: None, to } => write!(out, "attr {} to {}", from.text, to.text),
+            Self::Attribute { from, class: Some(class), to } => {
+                write!(out, "attr {} . {} to {}", from.text, class.text, to.text)
+            }
+            Self::Operator { from, arity, to, attributes, .. } => {
+                write!(out, "op {from}")?;
+                if let Some(Arity { domain, range }) = arity {
+                    out.write_str(" :")?;
+                    domain.iter().try_for_each(|sort| write!(out, " {sort}"))?;
+                    write!(out, " -> {range}")?;
+                }
+                write!(out, " to {to}")?;
+                let written: Vec<String> =
+                    attributes.iter().map(|(attribute, _)| attribute.to_string()).collect();
+                if written.is_empty() { Ok(()) } else { write!(out, " [{}]", written.join(" ")) }
+            }
+        }
+    }
+}
+
+impl Display for OpAttribute {
+    fn fmt(&self, out: &mut Formatter<'_>) -> Result {
+        match self {
+            Self::Flag(name) => out.write_str(name),
+            Self::Identity { left, right, term, .. } => {
+                let side = if left == right {
+                    ""
+                } else if *left {
+                    "left "
+                } else {
+                    "right "
+                };
+                write!(out, "{side}id: {term}")
+            }
+            Self::Precedence(number) => write!(out, "prec {number}"),
+            Self::List(name, words) => write!(out, "{name} ({})", words.join(" ")),
+            Self::Metadata(text) => write!(out, "metadata {text}"),
+            Self::Builtin(name) => write!(out, "builtin {name}"),
+        }
+    }
+}

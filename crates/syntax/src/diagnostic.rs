@@ -1,0 +1,113 @@
+//! Messages about the user's text.
+
+use std::sync::Arc;
+
+use crate::{Source, Token};
+
+/// A range of bytes in a source.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Span {
+    pub start: usize,
+    pub end: usize,
+}
+
+impl Span {
+    /// From the first token to the last.
+    pub fn of(tokens: &[Token]) -> Self {
+        tokens
+            .first()
+            .zip(tokens.last())
+            .map_or_else(Self::default, |(first, last)| first.span().to(last.span()))
+    }
+
+    /// From the start of this to the end of `last`.
+    pub fn to(self, last: Self) -> Self {
+        Self { start: self.start, end: last.end }
+    }
+
+    /// The empty range just after this one.
+    pub fn after(self) -> Self {
+        Self { start: self.end, end: self.end }
+    }
+}
+
+/// Whether a message means that something was not done.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    Warning,
+    Error,
+}
+
+/// An error or a warning.
+#[derive(Clone, Debug)]
+pub struct Diagnostic {
+    pub severity: Severity,
+    pub message: String,
+    /// The text that the span is in. Parsers leave it for their caller to fill in.
+    pub source: Option<Arc<Source>>,
+    pub span: Option<Span>,
+    /// Further facts.
+    pub notes: Vec<String>,
+    /// What to do about it.
+    pub hint: Option<String>,
+}
+
+impl Diagnostic {
+    /// An error with no place.
+    pub fn plain(message: impl Into<String>) -> Self {
+        Self {
+            severity: Severity::Error,
+            message: message.into(),
+            source: None,
+            span: None,
+            notes: Vec::new(),
+            hint: None,
+        }
+    }
+
+    /// An error at a place.
+    pub fn error(span: Span, message: impl Into<String>) -> Self {
+        Self { span: Some(span), ..Self::plain(message) }
+    }
+
+    /// A warning at a place.
+    pub fn warning(span: Span, message: impl Into<String>) -> Self {
+        Self { severity: Severity::Warning, ..Self::error(span, message) }
+    }
+
+    /// An error for a feature of Maude that is missing here.
+    pub fn unsupported(span: Span, feature: &str) -> Self {
+        Self::error(span, format!("not supported: {feature}"))
+    }
+
+    /// With advice, if there is any.
+    pub fn hint(self, hint: impl Into<Option<String>>) -> Self {
+        Self { hint: hint.into().or(self.hint), ..self }
+    }
+
+    /// With the advice to use the nearest of `known` names, if one is near.
+    pub fn suggest<'a>(self, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
+        self.hint(closest(name, known).map(|near| format!("did you mean `{near}`?")))
+    }
+
+    /// With one more fact.
+    pub fn note(mut self, note: impl Into<String>) -> Self {
+        self.notes.push(note.into());
+        self
+    }
+
+    /// Placed in `source`, unless it has a source already.
+    pub fn within(self, source: &Arc<Source>) -> Self {
+        Self { source: self.source.or_else(|| Some(source.clone())), ..self }
+    }
+}
+
+/// The known name that `name` is most likely a misspelling of.
+pub fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let (lower, length) = (name.to_lowercase(), name.chars().count());
+    let near = known
+        .into_iter()
+        .filter(|&other| other != name && other.len().abs_diff(name.len()) < 4 && length < 100);
+    let scored = near.map(|other| (strsim::damerau_levenshtein(&lower, &other.to_lowercase()), other));
+    scored.filter(|&(distance, _)| distance <= length / 3).min().map(|(_, other)| other)
+}

@@ -1,0 +1,106 @@
+//! A signature together with the way its operators are written.
+
+use std::sync::{Arc, Mutex, OnceLock};
+
+use hashbrown::HashMap;
+use rwl_rewrite::{KindId, Role, Signature, SortId, SymbolId};
+
+use crate::mixfix::{Grammar, Predictions};
+use crate::print::Overloading;
+use crate::{LiteralSyntax, Notation, literal};
+
+/// The variables that a module declares, which need no sort where they are used.
+pub type Aliases = indexmap::IndexMap<Arc<str>, SortId>;
+
+/// What is needed to read and write one module's terms.
+pub struct Language {
+    pub signature: Arc<Signature>,
+    notations: Vec<Option<Notation>>,
+    /// The operators that stand for literals.
+    pub(crate) literals: Vec<(LiteralSyntax, SymbolId)>,
+    by_name: OnceLock<HashMap<Arc<str>, Vec<SymbolId>>>,
+    pub(crate) grammar: OnceLock<(Grammar, Mutex<Predictions>)>,
+    pub(crate) overloading: OnceLock<Overloading>,
+}
+
+impl Language {
+    /// `notations` has an entry for every declared symbol.
+    pub fn new(signature: Arc<Signature>, notations: impl IntoIterator<Item = (SymbolId, Notation)>) -> Self {
+        let (mut all, mut literals) = (vec![None; signature.symbol_count()], Vec::new());
+        for (id, notation) in notations {
+            literals.extend(notation.literal.map(|syntax| (syntax, id)));
+            all[id.index()] = Some(notation);
+        }
+        Self {
+            signature,
+            notations: all,
+            literals,
+            by_name: OnceLock::new(),
+            grammar: OnceLock::new(),
+            overloading: OnceLock::new(),
+        }
+    }
+
+    /// How a declared symbol is written.
+    pub fn notation(&self, symbol: SymbolId) -> &Notation {
+        self.notations[symbol.index()].as_ref().expect("variables are written by name")
+    }
+
+    /// The first operator that stands for literals of this syntax.
+    pub fn literal(&self, syntax: LiteralSyntax) -> Option<SymbolId> {
+        self.literals.iter().find(|(own, _)| *own == syntax).map(|&(_, symbol)| symbol)
+    }
+
+    pub(crate) fn names(&self) -> &HashMap<Arc<str>, Vec<SymbolId>> {
+        self.by_name.get_or_init(|| {
+            let mut names: HashMap<Arc<str>, Vec<SymbolId>> = HashMap::with_capacity(self.notations.len());
+            self.signature
+                .symbols()
+                .for_each(|(id, symbol)| names.entry(symbol.name.clone()).or_default().push(id));
+            names
+        })
+    }
+
+    /// The operators whose name, as one token, is `name`.
+    pub fn named(&self, name: &str) -> &[SymbolId] {
+        self.names().get(name).map_or(&[], Vec::as_slice)
+    }
+
+    /// The operator with this name and these kinds; an associative one takes two or more.
+    pub fn operator(&self, name: &str, domain: &[KindId], range: Option<KindId>) -> Option<SymbolId> {
+        self.named(name).iter().copied().find(|&id| {
+            let symbol = self.signature.symbol(id);
+            (symbol.arity() == domain.len() || symbol.axioms.assoc && domain.len() > 2)
+                && range.is_none_or(|range| range == symbol.kind())
+                && domain
+                    .iter()
+                    .enumerate()
+                    .all(|(index, &kind)| self.signature.argument_kind(id, index) == kind)
+        })
+    }
+
+    /// The sort written `Nat` or `List{Nat}`, or the kind written `[Nat]`, with or without backquotes.
+    pub fn sort(&self, text: &str) -> Option<SortId> {
+        let sorts = &self.signature.sorts;
+        sorts.find(text).or_else(|| {
+            let text = literal::unescape(text);
+            let Some(members) = text.strip_prefix('[').and_then(|text| text.strip_suffix(']')) else {
+                return sorts.find(&text);
+            };
+            let mut depth = 0_i32;
+            let mut kinds = members
+                .split(|character| {
+                    depth += i32::from(character == '{') - i32::from(character == '}');
+                    character == ',' && depth == 0
+                })
+                .map(|member| sorts.find(member).map(|sort| sorts.kind(sort)));
+            let first = kinds.next()??;
+            kinds.all(|kind| kind == Some(first)).then(|| sorts.error_sort(first))
+        })
+    }
+
+    /// The constant `true`, if the module has it.
+    pub fn truth(&self) -> Option<SymbolId> {
+        self.signature.with_role(Role::True)
+    }
+}

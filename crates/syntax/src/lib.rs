@@ -1,0 +1,24 @@
+//! Maude's language as text: tokens, declarations and commands, mixfix terms, and printing.
+//!
+//! The outer syntax is fixed and has a `lalrpop` grammar. It leaves terms as runs of tokens, which
+//! a [`Language`] parses once the operators are known. Every parser returns [`Diagnostic`]s.
+
+pub mod ast;
+mod diagnostic;
+mod language;
+pub mod literal;
+mod mixfix;
+mod notation;
+mod outer;
+mod print;
+mod source;
+mod token;
+
+pub use diagnostic::{Diagnostic, Severity, Span, closest};
+pub use language::{Aliases, Language};
+pub use mixfix::{Goal, Parse, Piece};
+pub use notation::{LiteralSyntax, Name, Notation, Part};
+pub use outer::Reader;
+pub use print::{PrintOptions, Printer};
+pub use source::{Source, decode};
+pub use token::{Token, join, tokenize, tokenize_without_comments};

@@ -1,0 +1,93 @@
+//! From a chart to terms.
+
+use rwl_rewrite::{Condition, Expr, Form, SymbolId, stack};
+
+use super::Piece;
+use super::chart::{Chart, Derivation, NONE};
+use super::grammar::Action;
+use crate::Language;
+
+/// A place where the chart has two derivations.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Fork {
+    Item(u32),
+    Phrase(u32),
+}
+
+pub struct Extractor<'c> {
+    pub chart: &'c Chart<'c>,
+    pub language: &'c Language,
+    /// Where to take the less preferred derivation.
+    pub diverge: Option<Fork>,
+    /// The forks passed, each with the phrase that holds it.
+    pub forks: Vec<(Fork, u32)>,
+}
+
+impl Extractor<'_> {
+    fn choose<T: Copy>(&mut self, fork: Fork, phrase: u32, preferred: T, rival: Option<T>) -> T {
+        self.forks.extend(rival.map(|_| (fork, phrase)));
+        rival.filter(|_| self.diverge == Some(fork)).unwrap_or(preferred)
+    }
+
+    /// Pushes the phrases under a phrase, the last first, and gives its action; or gives its atom.
+    fn open(&mut self, id: u32, children: &mut Vec<u32>) -> Result<Action, Piece> {
+        let phrase = &self.chart.phrases[id as usize];
+        let last = match self.choose(Fork::Phrase(id), id, phrase.derivation, phrase.rival) {
+            Derivation::Atom(atom) => return Err(self.chart.atoms[atom as usize].clone()),
+            Derivation::Item(last) => last,
+        };
+        let mut next = last;
+        while next != NONE {
+            let item = &self.chart.items[next as usize];
+            let link = self.choose(Fork::Item(next), id, item.link, item.rival);
+            children.extend((link.phrase != NONE).then_some(link.phrase));
+            next = link.previous;
+        }
+        Ok(self.chart.grammar.productions[self.chart.items[last as usize].production as usize].action)
+    }
+
+    /// The pieces of the `pending` phrases, which are listed last first. Nested applications of
+    /// the associative operator `flatten` give their arguments.
+    pub fn pieces(&mut self, mut pending: Vec<u32>, flatten: Option<SymbolId>) -> Vec<Piece> {
+        let mut pieces = Vec::with_capacity(pending.len());
+        while let Some(phrase) = pending.pop() {
+            let start = pending.len();
+            match self.open(phrase, &mut pending) {
+                Err(atom) => pieces.push(atom),
+                Ok(Action::Sequence) => {}
+                Ok(Action::Apply(symbol)) if Some(symbol) == flatten => {}
+                Ok(Action::Marked(mark)) => pieces.push(Piece::Mark(mark)),
+                Ok(Action::First) => drop(pending.drain(start..pending.len() - 1)),
+                Ok(action) => {
+                    let children = pending.split_off(start);
+                    pieces.extend(stack::guard(|| self.build(action, children)));
+                }
+            }
+        }
+        pieces
+    }
+
+    fn build(&mut self, action: Action, children: Vec<u32>) -> Option<Piece> {
+        let flatten = if let Action::Apply(symbol) = action { Some(symbol) } else { None };
+        let pieces = self
+            .pieces(children, flatten.filter(|&symbol| self.language.signature.symbol(symbol).axioms.assoc));
+        let sort =
+            pieces.iter().find_map(|piece| if let Piece::Sort(sort) = piece { Some(*sort) } else { None });
+        let mut terms = pieces.into_iter().filter_map(Piece::into_term);
+        Some(match action {
+            Action::Tower(symbol) => {
+                let height = terms.next()?;
+                let Form::Integer(_, height) = height.form() else { return None };
+                Piece::Term(Expr::new(Form::Tower(symbol, height.clone().into_parts().1, terms.next()?)))
+            }
+            Action::Conjunct(connective) => Piece::Condition(match (connective, terms.next()?) {
+                ("=", left) => Condition::Equal(left, terms.next()?),
+                (":=", left) => Condition::Match(left, terms.next()?),
+                ("=>", left) => Condition::Rewrite(left, terms.next()?),
+                (":", left) => Condition::Sort(left, sort?),
+                (_, alone) => Condition::Equal(alone, Expr::apply(self.language.truth()?, Vec::new())),
+            }),
+            _ => Piece::Term(Expr::apply(flatten?, terms.collect())),
+        })
+    }
+}

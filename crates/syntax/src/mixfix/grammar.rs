@@ -1,0 +1,341 @@
+//! The grammar of one module's terms and statements. There is a category for each kind, and
+//! precedences bound what may stand for each of a production's categories.
+
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+use rwl_rewrite::{KindId, SymbolId};
+
+use super::Goal;
+use crate::notation::{ANY, PREFIX_ARGUMENT};
+use crate::{Language, Part};
+
+pub type Category = u32;
+pub type Terminal = u32;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Element {
+    Word(Terminal),
+    /// A phrase of this category with at most this precedence.
+    Phrase(Category, u8),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Action {
+    /// The pieces of the phrases, in order.
+    Sequence,
+    /// The same, after a mark that tells which production this was.
+    Marked(&'static str),
+    /// The first phrase alone.
+    First,
+    Apply(SymbolId),
+    /// A height, then a term.
+    Tower(SymbolId),
+    /// A conjunct of a condition, by its connective.
+    Conjunct(&'static str),
+}
+
+pub struct Production {
+    pub category: Category,
+    pub precedence: u8,
+    pub action: Action,
+    /// The earlier of two productions is preferred.
+    pub order: u32,
+    start: u32,
+    len: u32,
+}
+
+/// The categories that each kind has.
+#[derive(Clone, Copy)]
+pub enum PerKind {
+    Term,
+    Parenthesised,
+    /// `.Sort`
+    Qualifier,
+    SortName,
+    Arguments,
+    Pattern,
+}
+
+const PER_KIND: u32 = 6;
+const ANY_TERM: Category = 0;
+const CONJUNCT: Category = 1;
+const CONDITION: Category = 2;
+const DRAWS: Category = 3;
+const SUCH_THAT: Category = 4;
+const ARROW: Category = 5;
+const FIRST_GOAL: Category = 6;
+const SHARED: u32 = FIRST_GOAL + 8;
+
+pub fn of_kind(kind: KindId, which: PerKind) -> Category {
+    SHARED + u32::from(kind.0) * PER_KIND + which as u32
+}
+
+impl Goal {
+    pub(super) fn category(self) -> Category {
+        match self {
+            Self::TermOfKind(kind) => of_kind(kind, PerKind::Term),
+            Self::Pattern(kind) => of_kind(kind, PerKind::Pattern),
+            Self::Term => ANY_TERM,
+            Self::Equation { conditional } => FIRST_GOAL + u32::from(conditional),
+            Self::Membership { conditional } => FIRST_GOAL + 2 + u32::from(conditional),
+            Self::Rule { conditional } => FIRST_GOAL + 4 + u32::from(conditional),
+            Self::Search => FIRST_GOAL + 6,
+            Self::Match => FIRST_GOAL + 7,
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Word {
+    /// The productions that start with it.
+    pub starts: Vec<u32>,
+    /// Whether it also stands later in some production.
+    pub continues: bool,
+}
+
+#[derive(Default)]
+pub struct Grammar {
+    pub productions: Vec<Production>,
+    elements: Vec<Element>,
+    pub terminals: HashMap<Arc<str>, Terminal>,
+    pub words: Vec<Word>,
+    /// The productions that start with a phrase and then a word.
+    pub infix: HashMap<(Category, Terminal), Vec<u32>>,
+    /// For each category, the other productions that start with it.
+    pub adjoining: Vec<Vec<u32>>,
+    /// For each category, what its productions start with: precedence, category and bound.
+    pub corners: Vec<Vec<(u8, Category, u8)>>,
+    /// The category of the token `f^n` for each iterated operator.
+    pub heights: HashMap<SymbolId, Category>,
+}
+
+impl Grammar {
+    #[inline]
+    pub fn elements(&self, production: u32) -> &[Element] {
+        let Production { start, len, .. } = self.productions[production as usize];
+        &self.elements[start as usize..(start + len) as usize]
+    }
+
+    fn word(&mut self, text: &str) -> Element {
+        let known = self.terminals.get(text).copied();
+        known.map_or_else(|| self.shared_word(&text.into()), Element::Word)
+    }
+
+    fn shared_word(&mut self, text: &Arc<str>) -> Element {
+        let next = self.words.len() as Terminal;
+        let terminal = *self.terminals.entry(text.clone()).or_insert(next);
+        if terminal == next {
+            self.words.push(Word::default());
+        }
+        Element::Word(terminal)
+    }
+
+    fn add(&mut self, category: Category, precedence: u8, elements: &[Element], action: Action, order: u32) {
+        let id = self.productions.len() as u32;
+        let (start, len) = (self.elements.len() as u32, elements.len() as u32);
+        self.productions.push(Production { category, precedence, action, order, start, len });
+        self.elements.extend(elements);
+        match *elements {
+            [Element::Word(first), ..] => self.words[first as usize].starts.push(id),
+            [Element::Phrase(first, _), Element::Word(second), ..] => {
+                self.infix.entry((first, second)).or_default().push(id)
+            }
+            [Element::Phrase(first, _), ..] => self.adjoining[first as usize].push(id),
+            [] => {}
+        }
+        if let Some(&Element::Phrase(first, bound)) = elements.first()
+            && (first != category || bound > precedence)
+        {
+            self.corners[category as usize].push((precedence, first, bound));
+        }
+        for element in elements.iter().skip(1) {
+            if let Element::Word(terminal) = element {
+                self.words[*terminal as usize].continues = true;
+            }
+        }
+    }
+
+    /// A production that is no operator's. In `pattern`, each `_` stands for the next category.
+    fn rule(&mut self, category: Category, pattern: &str, phrases: &[Category], action: Action) {
+        let mut phrases = phrases.iter().map(|&phrase| Element::Phrase(phrase, ANY));
+        let elements: smallvec::SmallVec<[Element; 10]> = pattern
+            .split(' ')
+            .filter_map(|word| if word == "_" { phrases.next() } else { Some(self.word(word)) })
+            .collect();
+        self.add(category, 0, &elements, action, u32::MAX);
+    }
+
+    pub fn new(language: &Language) -> Self {
+        let signature = &language.signature;
+        let mut grammar = Self::default();
+        let mut categories = SHARED + signature.sorts.kinds().len() as u32 * PER_KIND;
+        for (id, _) in signature.symbols().filter(|(_, symbol)| symbol.axioms.iter) {
+            grammar.heights.insert(id, categories);
+            categories += 1;
+        }
+        grammar.adjoining = vec![Vec::new(); categories as usize];
+        grammar.corners = vec![Vec::new(); categories as usize];
+        let brackets = ["(", ",", ")"].map(|text| grammar.word(text));
+        for (id, _) in signature.symbols().filter(|&(id, _)| language.notation(id).literal.is_none()) {
+            grammar.add_operator(language, id, brackets);
+        }
+        signature.sorts.kinds().for_each(|kind| grammar.add_kind(kind, brackets[1]));
+        grammar.add_connectives(language);
+        grammar
+    }
+
+    fn add_operator(&mut self, language: &Language, id: SymbolId, [open, comma, close]: [Element; 3]) {
+        let (signature, notation) = (&language.signature, language.notation(id));
+        let symbol = signature.symbol(id);
+        let (category, order) = (of_kind(symbol.kind(), PerKind::Term), notation.order as u32);
+        let argument =
+            |index, bound| Element::Phrase(of_kind(signature.argument_kind(id, index), PerKind::Term), bound);
+        let mut holes = notation.gather.iter().enumerate().map(|(index, &bound)| argument(index, bound));
+        let spelt: Vec<Element> = (notation.name.parts.iter())
+            .filter_map(
+                |part| if let Part::Word(word) = part { Some(self.shared_word(word)) } else { holes.next() },
+            )
+            .collect();
+        let mut arguments = Vec::new();
+        for index in 0..symbol.arity() {
+            let many = Element::Phrase(of_kind(symbol.kind(), PerKind::Arguments), ANY);
+            let phrase =
+                if symbol.axioms.assoc && index == 1 { many } else { argument(index, PREFIX_ARGUMENT) };
+            arguments.extend([if index == 0 { open } else { comma }, phrase]);
+        }
+        arguments.extend((symbol.arity() > 0).then_some(close));
+        if notation.is_mixfix() {
+            self.add(category, notation.precedence, &spelt, Action::Apply(id), order);
+        } else {
+            let precedence = if symbol.arity() == 0 && spelt.len() > 1 { notation.precedence } else { 0 };
+            self.add(category, precedence, &[&spelt[..], &arguments].concat(), Action::Apply(id), order);
+        }
+        if notation.is_mixfix() || spelt.len() > 1 {
+            let name = self.shared_word(&notation.name.token);
+            self.add(category, 0, &[&[name], &arguments[..]].concat(), Action::Apply(id), order);
+        }
+        if let Some(&height) = self.heights.get(&id) {
+            self.add(
+                category,
+                0,
+                &[&[Element::Phrase(height, ANY)], &arguments[..]].concat(),
+                Action::Tower(id),
+                order,
+            );
+        }
+    }
+
+    fn add_kind(&mut self, kind: KindId, comma: Element) {
+        use Action::{Conjunct, First, Sequence};
+        let [term, enclosed, qualifier, sort, arguments] = [
+            PerKind::Term,
+            PerKind::Parenthesised,
+            PerKind::Qualifier,
+            PerKind::SortName,
+            PerKind::Arguments,
+        ]
+        .map(|which| of_kind(kind, which));
+        let argument = Element::Phrase(term, PREFIX_ARGUMENT);
+        self.add(arguments, 0, &[argument], Sequence, u32::MAX);
+        self.add(arguments, 0, &[Element::Phrase(arguments, ANY), comma, argument], Sequence, u32::MAX);
+        self.rule(enclosed, "( _ )", &[term], First);
+        self.rule(term, "_", &[enclosed], First);
+        self.rule(term, "_ _", &[enclosed, qualifier], First);
+        self.rule(term, "_ . _", &[enclosed, sort], First);
+        self.rule(ANY_TERM, "_", &[term], First);
+        self.rule(Goal::Pattern(kind).category(), "_", &[term], First);
+        self.rule(Goal::Pattern(kind).category(), "_ _", &[term, SUCH_THAT], Sequence);
+        self.rule(CONJUNCT, "_ = _", &[term, term], Conjunct("="));
+        self.rule(CONJUNCT, "_ := _", &[term, term], Conjunct(":="));
+        self.rule(CONJUNCT, "_ => _", &[term, term], Conjunct("=>"));
+        self.rule(CONJUNCT, "_ : _", &[term, sort], Conjunct(":"));
+        self.rule(Goal::Equation { conditional: false }.category(), "_ = _", &[term, term], Sequence);
+        self.rule(Goal::Membership { conditional: false }.category(), "_ : _", &[term, sort], Sequence);
+        self.rule(Goal::Rule { conditional: false }.category(), "_ => _", &[term, term], Sequence);
+        self.rule(Goal::Search.category(), "_ _ _", &[term, ARROW, term], Sequence);
+        self.rule(Goal::Match.category(), "_ <=? _", &[term, term], Sequence);
+    }
+
+    fn add_connectives(&mut self, language: &Language) {
+        use Action::{Conjunct, Marked, Sequence};
+        if let Some(truth) = language.truth() {
+            self.rule(
+                CONJUNCT,
+                "_",
+                &[of_kind(language.signature.symbol(truth).kind(), PerKind::Term)],
+                Conjunct(""),
+            );
+        }
+        self.rule(CONDITION, "_", &[CONJUNCT], Sequence);
+        self.rule(CONDITION, "_ /\\ _", &[CONDITION, CONJUNCT], Sequence);
+        for goal in [
+            |conditional| Goal::Equation { conditional },
+            |conditional| Goal::Membership { conditional },
+            |conditional| Goal::Rule { conditional },
+        ] {
+            let [plain, conditional] = [false, true].map(|conditional| Goal::category(goal(conditional)));
+            self.rule(conditional, "_ if _", &[plain, CONDITION], Sequence);
+        }
+        self.rule(DRAWS, "with probability _ := _", &[ANY_TERM, ANY_TERM], Marked("draw"));
+        self.rule(DRAWS, "_ /\\ _ := _", &[DRAWS, ANY_TERM, ANY_TERM], Sequence);
+        self.rule(DRAWS, "_ and _ := _", &[DRAWS, ANY_TERM, ANY_TERM], Sequence);
+        for rule in [false, true].map(|conditional| Goal::Rule { conditional }.category()) {
+            self.rule(rule, "_ _", &[rule, DRAWS], Sequence);
+        }
+        ["=>1", "=>+", "=>*", "=>!"]
+            .into_iter()
+            .for_each(|arrow| self.rule(ARROW, arrow, &[], Marked(arrow)));
+        self.rule(SUCH_THAT, "such that _", &[CONDITION], Sequence);
+        self.rule(SUCH_THAT, "s.t. _", &[CONDITION], Sequence);
+        for goal in [Goal::Search, Goal::Match].map(Goal::category) {
+            self.rule(goal, "_ _", &[goal, SUCH_THAT], Sequence);
+        }
+    }
+}
+
+/// What may start at a position: for each category, one more than the loosest precedence.
+pub type Prediction = u32;
+
+/// Every prediction met so far, numbered. The first is the empty one.
+pub struct Predictions {
+    all: indexmap::IndexSet<Box<[u8]>, hashbrown::DefaultHashBuilder>,
+    extended: HashMap<(Prediction, Category, u8), Prediction>,
+}
+
+impl Predictions {
+    pub fn new(grammar: &Grammar) -> Self {
+        Self { all: [vec![0; grammar.corners.len()].into()].into_iter().collect(), extended: HashMap::new() }
+    }
+
+    #[inline]
+    pub fn allows(&self, prediction: Prediction, category: Category, precedence: u8) -> bool {
+        self.all[prediction as usize][category as usize] > precedence
+    }
+
+    /// `prediction` with a phrase of `category` wanted too, and so whatever that can start with.
+    #[inline]
+    pub fn with(
+        &mut self,
+        grammar: &Grammar,
+        prediction: Prediction,
+        category: Category,
+        bound: u8,
+    ) -> Prediction {
+        if self.allows(prediction, category, bound) {
+            return prediction;
+        }
+        *self.extended.entry((prediction, category, bound)).or_insert_with(|| {
+            let (mut wanted, mut pending) = (self.all[prediction as usize].clone(), vec![(category, bound)]);
+            while let Some((category, bound)) = pending.pop() {
+                if wanted[category as usize] <= bound {
+                    wanted[category as usize] = bound + 1;
+                    let corners =
+                        grammar.corners[category as usize].iter().filter(|corner| corner.0 <= bound);
+                    pending.extend(corners.map(|&(_, first, bound)| (first, bound)));
+                }
+            }
+            self.all.insert_full(wanted).0 as Prediction
+        })
+    }
+}

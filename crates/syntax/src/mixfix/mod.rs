@@ -1,0 +1,167 @@
+//! The parser of terms, built at run time from a module's operators.
+
+mod atoms;
+mod chart;
+mod explain;
+mod extract;
+mod grammar;
+
+use std::sync::{Mutex, PoisonError};
+
+use rwl_rewrite::{Condition, Expr, KindId, SortId};
+
+use crate::{Aliases, Diagnostic, Language, Printer, Span, Token};
+use chart::{Chart, Failure};
+use extract::Extractor;
+pub use grammar::{Grammar, Predictions};
+
+/// Forks that differ only in the nesting of an associative operator are passed over, up to here.
+const FORKS_EXAMINED: usize = 12;
+
+/// What a run of tokens should be.
+#[derive(Clone, Copy, Debug)]
+pub enum Goal {
+    Term,
+    TermOfKind(KindId),
+    Equation {
+        conditional: bool,
+    },
+    Membership {
+        conditional: bool,
+    },
+    /// Its draws follow the mark `draw`, as pairs of terms.
+    Rule {
+        conditional: bool,
+    },
+    /// Its arrow is a mark.
+    Search,
+    Match,
+    /// A term of this kind, which `such that` and a condition may follow.
+    Pattern(KindId),
+}
+
+/// A part of what was parsed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Piece {
+    Term(Expr),
+    Sort(SortId),
+    Condition(Condition),
+    Mark(&'static str),
+}
+
+impl Piece {
+    /// The term, if this is one.
+    pub fn into_term(self) -> Option<Expr> {
+        if let Self::Term(term) = self { Some(term) } else { None }
+    }
+}
+
+/// The preferred reading of some tokens.
+pub struct Parse {
+    pub pieces: Vec<Piece>,
+    /// Another reading of all of them, and a warning that shows where the two differ.
+    pub ambiguity: Option<(Vec<Piece>, Diagnostic)>,
+}
+
+impl Parse {
+    /// The terms, outside conditions, in order.
+    pub fn terms(&self) -> Vec<Expr> {
+        self.pieces.iter().cloned().filter_map(Piece::into_term).collect()
+    }
+
+    /// The conjuncts of the condition.
+    pub fn conditions(&self) -> Vec<Condition> {
+        self.pieces
+            .iter()
+            .filter_map(|piece| if let Piece::Condition(one) = piece { Some(one.clone()) } else { None })
+            .collect()
+    }
+}
+
+impl Language {
+    fn grammar(&self) -> &(Grammar, Mutex<Predictions>) {
+        self.grammar.get_or_init(|| {
+            let grammar = Grammar::new(self);
+            let predictions = Mutex::new(Predictions::new(&grammar));
+            (grammar, predictions)
+        })
+    }
+
+    /// Every word that the operators are written with.
+    pub fn words(&self) -> impl Iterator<Item = &str> {
+        self.grammar().0.terminals.keys().map(|word| &**word)
+    }
+
+    /// Parses `tokens`. `place` is where to report that there are none.
+    pub fn parse(
+        &self,
+        goal: Goal,
+        tokens: &[Token],
+        aliases: &Aliases,
+        place: Span,
+    ) -> Result<Parse, Diagnostic> {
+        let (grammar, predictions) = self.grammar();
+        let mut predictions = predictions.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut chart = Chart::new(grammar, &mut predictions, goal.category());
+        let read = |index: usize| {
+            self.readings(
+                grammar,
+                aliases,
+                tokens[..index].last().map_or("", |token| token.text),
+                &tokens[index..],
+            )
+        };
+        let wholes = chart.recognise(tokens.len(), read).map_err(|failure| match failure {
+            Failure::Stuck(index) => explain::no_parse(self, grammar, aliases, tokens, index, place),
+            Failure::TooAmbiguous => {
+                Diagnostic::error(Span::of(&tokens[..1]), "this term has too many readings to parse")
+                    .hint("add parentheses, or give its operators `gather` or `assoc`".to_string())
+            }
+        })?;
+        let reading = |phrase, diverge| {
+            let mut extractor = Extractor { chart: &chart, language: self, diverge, forks: Vec::new() };
+            (extractor.pieces(vec![phrase], None), extractor.forks)
+        };
+        let (pieces, forks) = reading(wholes[0], None);
+        let at_top = wholes.get(1).map(|&other| (wholes[0], other, None));
+        let inside = forks.iter().take(FORKS_EXAMINED).map(|&(fork, phrase)| (phrase, phrase, Some(fork)));
+        let ambiguity = at_top.into_iter().chain(inside).find_map(|(phrase, other, fork)| {
+            let (first, second) = (reading(phrase, None).0, reading(other, fork).0);
+            let extent = &chart.phrases[phrase as usize];
+            let span = Span::of(&tokens[extent.origin as usize..extent.end as usize]);
+            (first != second).then(|| {
+                (
+                    reading(if fork.is_some() { wholes[0] } else { other }, fork).0,
+                    self.ambiguous(span, aliases, [first, second]),
+                )
+            })
+        });
+        Ok(Parse { pieces, ambiguity })
+    }
+
+    fn ambiguous(&self, span: Span, aliases: &Aliases, readings: [Vec<Piece>; 2]) -> Diagnostic {
+        let theory = rwl_rewrite::Theory::new(self.signature.clone(), Vec::new(), |_| None);
+        let mut printer = Printer::new(self, &theory, aliases);
+        printer.options.most_bytes = 400;
+        let show = |printer: &Printer, pieces: &[Piece]| {
+            let each = pieces.iter().map(|piece| match piece {
+                Piece::Term(term) => printer.expr(term),
+                Piece::Sort(sort) => self.signature.sorts.name(*sort).to_string(),
+                Piece::Condition(condition) => printer.conditions(std::slice::from_ref(condition)),
+                Piece::Mark(mark) => mark.to_string(),
+            });
+            each.collect::<Vec<_>>().join("  ")
+        };
+        printer.options.with_parentheses = show(&printer, &readings[0]) == show(&printer, &readings[1]);
+        let [first, second] = readings.map(|pieces| show(&printer, &pieces));
+        Diagnostic::warning(span, "this is ambiguous, and the first reading is taken")
+            .note(format!("first:  {first}"))
+            .note(format!("second: {second}"))
+            .hint("add parentheses, or name a sort as in `(t).Sort`".to_string())
+    }
+
+    /// The index of the first token that no term can go on with.
+    pub fn stuck_at(tokens: &[Token], error: &Diagnostic) -> usize {
+        tokens.iter().take_while(|token| error.span.is_some_and(|span| token.start < span.start)).count()
+    }
+}

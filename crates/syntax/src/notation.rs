@@ -1,0 +1,174 @@
+//! How an operator is written.
+
+use std::fmt::{Display, Formatter};
+use std::sync::Arc;
+
+use crate::Token;
+use crate::token::is_special;
+
+/// The loosest precedence.
+pub const ANY: u8 = 127;
+/// The loosest precedence that an argument in prefix form may have.
+pub const PREFIX_ARGUMENT: u8 = 95;
+
+/// A token of an operator's name, or the place of an argument.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Part {
+    Word(Arc<str>),
+    Hole,
+}
+
+/// An operator's name, both as one token and in parts.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Name {
+    /// With a backquote before each bracket or comma and in place of each space that matters.
+    pub token: Arc<str>,
+    pub parts: Arc<[Part]>,
+}
+
+/// The text without the backquotes that protect brackets and commas.
+pub fn unescape(text: &str) -> String {
+    let protects =
+        |&(index, character): &(usize, char)| character == '`' && text[index + 1..].starts_with(is_special);
+    text.char_indices().filter(|place| !protects(place)).map(|(_, character)| character).collect()
+}
+
+impl Name {
+    /// The name written as `text`, in which spaces and backquotes both separate words.
+    pub fn new(text: &str) -> Self {
+        let (mut parts, mut word) = (Vec::new(), String::new());
+        let (mut in_string, mut escaped) = (false, false);
+        for character in text.chars().chain([' ']) {
+            let separates = !in_string && (matches!(character, ' ' | '`' | '_') || is_special(character));
+            in_string ^= character == '"' && !escaped;
+            escaped = in_string && character == '\\' && !escaped;
+            if !separates {
+                word.push(character);
+                continue;
+            }
+            parts.extend((!word.is_empty()).then(|| Part::Word(std::mem::take(&mut word).into())));
+            match character {
+                '_' => parts.push(Part::Hole),
+                ' ' | '`' => {}
+                _ => parts.push(Part::Word(character.to_string().into())),
+            }
+        }
+        parts.extend((!word.is_empty()).then(|| Part::Word(word.into())));
+        Self { token: Self::spell(&parts, "`", "`").into(), parts: parts.into() }
+    }
+
+    fn spell(parts: &[Part], escape: &str, space: &str) -> String {
+        let (mut text, mut after_word) = (String::new(), false);
+        for part in parts {
+            let word = if let Part::Word(word) = part { word } else { "_" };
+            let special = word.starts_with(is_special);
+            text.push_str(if special {
+                escape
+            } else if after_word && word != "_" {
+                space
+            } else {
+                ""
+            });
+            text.push_str(word);
+            after_word = !special && word != "_";
+        }
+        text
+    }
+
+    /// The name in a declaration, where it may be enclosed in parentheses.
+    pub fn written(tokens: &[Token]) -> Self {
+        let mut depth = 0_usize;
+        let closes_early = tokens.iter().take(tokens.len().saturating_sub(1)).any(|token| {
+            depth = (depth + usize::from(token.text == "(")).saturating_sub(usize::from(token.text == ")"));
+            depth == 0
+        });
+        let inner = if tokens.len() > 2 && !closes_early { &tokens[1..tokens.len() - 1] } else { tokens };
+        Self::new(&inner.iter().map(|token| token.text).collect::<Vec<_>>().join(" "))
+    }
+
+    /// The number of underscores.
+    pub fn holes(&self) -> usize {
+        self.parts.iter().filter(|part| **part == Part::Hole).count()
+    }
+}
+
+impl Display for Name {
+    /// As a declaration needs it.
+    fn fmt(&self, out: &mut Formatter<'_>) -> std::fmt::Result {
+        let text = Self::spell(&self.parts, "", " ");
+        let is_misread =
+            text.starts_with('(') && text.ends_with(')') || text.split(' ').skip(1).any(|word| word == ":");
+        if is_misread { write!(out, "({text})") } else { out.write_str(&text) }
+    }
+}
+
+/// The literals that an operator stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LiteralSyntax {
+    Float,
+    String,
+    Qid,
+    SmtInteger,
+    SmtReal,
+}
+
+/// An operator's syntax.
+#[derive(Clone, Debug)]
+pub struct Notation {
+    pub name: Name,
+    pub precedence: u8,
+    /// For each underscore, the loosest precedence allowed there.
+    pub gather: Vec<u8>,
+    /// A word for each gap between the parts, or none.
+    pub format: Arc<[String]>,
+    pub literal: Option<LiteralSyntax>,
+    /// Its place in the order of declaration, which settles ambiguities.
+    pub order: usize,
+}
+
+impl Notation {
+    /// `gather` is as written: `e`, `E` or `&`. Without it, `nests` tells whether the operator can
+    /// stand in its own first and in its own last argument.
+    pub fn new(name: Name, precedence: Option<u8>, gather: Option<&[char]>, nests: [bool; 2]) -> Self {
+        let (parts, holes) = (&name.parts, name.holes());
+        let is_hole = |index: usize| parts.get(index).is_none_or(|part| *part == Part::Hole);
+        let bare = [holes > 0 && is_hole(0), holes > 0 && is_hole(parts.len() - 1)];
+        let precedence = precedence.unwrap_or(match (bare, holes) {
+            ([false, false], _) => 0,
+            (_, 1) => 15,
+            _ => 41,
+        });
+        let places = (0..parts.len()).filter(|&index| is_hole(index));
+        let mut letters: Vec<char> = places
+            .map(|index| if is_hole(index.wrapping_sub(1)) || is_hole(index + 1) { 'E' } else { '&' })
+            .collect();
+        if bare == [true, true] && holes > 1 && precedence > 0 && nests[0] != nests[1] {
+            letters[if nests[0] { holes - 1 } else { 0 }] = 'e';
+        }
+        let bound = |letter: &char| match letter {
+            'e' => precedence.saturating_sub(1),
+            'E' => precedence,
+            _ => ANY,
+        };
+        let gather = gather.unwrap_or(&letters).iter().map(bound).collect();
+        Self { name, precedence, gather, format: Arc::default(), literal: None, order: 0 }
+    }
+
+    /// Whether it is written with its parts around its arguments.
+    pub fn is_mixfix(&self) -> bool {
+        !self.gather.is_empty()
+    }
+
+    /// The gathering pattern as it would be declared.
+    pub fn gather_letters(&self) -> impl Iterator<Item = &'static str> {
+        self.gather.iter().map(|&bound| {
+            if bound == ANY {
+                "&"
+            } else if bound < self.precedence {
+                "e"
+            } else {
+                "E"
+            }
+        })
+    }
+}

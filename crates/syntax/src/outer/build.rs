@@ -1,0 +1,39 @@
+//! The grammar's actions that take more than a line.
+
+use crate::ast::{Arity, Declaration, Named, OpAttribute, OperatorsText};
+use crate::{Name, Span, Token, join};
+
+pub type Bounds<'a> = [Option<Token<'a>>; 2];
+
+pub fn named(tokens: &[Token]) -> Named {
+    let text: String = tokens.iter().map(|token| token.text).collect();
+    Named { text: crate::notation::unescape(&text).into(), span: Span::of(tokens) }
+}
+
+pub fn identity(left: bool, right: bool, term: &[Token]) -> OpAttribute {
+    OpAttribute::Identity { left, right, term: join(term), start: Span::of(term).start }
+}
+
+/// The names after `ops`. A name in parentheses is one, and so are tokens with no space between.
+pub fn split_names<'t, 'a>(mut tokens: &'t [Token<'a>]) -> Vec<&'t [Token<'a>]> {
+    let mut names = Vec::new();
+    while !tokens.is_empty() {
+        let enclosed = (tokens[0].text == "(").then(|| super::classify::closing(tokens, 0)).flatten();
+        let adjacent = || tokens.windows(2).take_while(|pair| pair[0].span().end == pair[1].start).count();
+        let (name, rest) = tokens.split_at(enclosed.unwrap_or_else(adjacent) + 1);
+        names.push(name);
+        tokens = rest;
+    }
+    names
+}
+
+pub fn operators<'a>(
+    declaration: &[Token],
+    names: Vec<&[Token]>,
+    (arity, partial): (Arity, bool),
+    attributes: Vec<(OpAttribute, Span)>,
+) -> Declaration<'a> {
+    let names = names.into_iter().map(|name| (Name::written(name), Span::of(name))).collect();
+    let is_message = declaration[0].text.starts_with("msg");
+    Declaration::Operators(OperatorsText { names, arity, partial, is_message, attributes })
+}

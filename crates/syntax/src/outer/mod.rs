@@ -1,0 +1,334 @@
+//! Cutting a text into modules, views and commands, and those into declarations.
+//!
+//! A period may be an operator, so it ends a command only at the end of a line, and a statement
+//! only before a keyword. After an error, reading goes on from there.
+
+mod build;
+mod classify;
+mod parse;
+
+use crate::ast::{Declaration, Item, ModuleKind, ModuleText, ViewText};
+use crate::token::Lexer;
+use crate::{Diagnostic, Span, Token};
+
+const DECLARATION_WORDS: &[&str] = &[
+    "protecting",
+    "extending",
+    "including",
+    "sort",
+    "sorts",
+    "subsort",
+    "subsorts",
+    "op",
+    "ops",
+    "var",
+    "vars",
+    "mb",
+    "cmb",
+    "eq",
+    "ceq",
+    "rl",
+    "crl",
+    "class",
+    "subclass",
+    "msg",
+    "msgs",
+];
+
+fn starts_declaration(word: &str) -> bool {
+    classify::declaration_keyword(word).is_some()
+        || parse::statement_keyword(word).is_some()
+        || matches!(word, "strat" | "strats" | "sd" | "csd")
+}
+
+fn ends_module(word: &str) -> bool {
+    matches!(
+        word,
+        "endfm"
+            | "endm"
+            | "endom"
+            | "endfth"
+            | "endth"
+            | "endoth"
+            | "endv"
+            | "endsm"
+            | "endsth"
+            | "jbo"
+            | "endo"
+    )
+}
+
+fn starts_module(word: &str) -> bool {
+    ModuleKind::opened_by(word).is_some() || matches!(word, "view" | "smod" | "sth")
+}
+
+/// Commands that may follow a period on the same line.
+fn starts_command(word: &str) -> bool {
+    matches!(
+        word,
+        "red"
+            | "reduce"
+            | "rew"
+            | "rewrite"
+            | "frew"
+            | "frewrite"
+            | "search"
+            | "select"
+            | "show"
+            | "quit"
+            | "fmod"
+    )
+}
+
+/// Reads the items of a text one at a time.
+pub struct Reader<'a> {
+    lexer: Lexer<'a>,
+    /// What was wrong in the items read so far. Those parts are left out of them.
+    pub diagnostics: Vec<Diagnostic>,
+    /// Whether the text has ended in the middle of an item.
+    pub unfinished: bool,
+}
+
+impl<'a> Reader<'a> {
+    /// Reads `text` from the byte `start` on.
+    pub fn new(text: &'a str, start: usize) -> Self {
+        Self {
+            lexer: Lexer { text, position: start, echoes: Vec::new() },
+            diagnostics: Vec::new(),
+            unfinished: false,
+        }
+    }
+
+    /// The offset of what is still to be read.
+    pub fn position(&self) -> usize {
+        self.lexer.position
+    }
+
+    fn token(&mut self) -> Option<Token<'a>> {
+        loop {
+            match self.lexer.next() {
+                Ok(token) => return token,
+                Err(error) => {
+                    self.unfinished |= self.lexer.position == self.lexer.text.len()
+                        && self.lexer.text.ends_with(|end| end != '"');
+                    self.diagnostics.push(error);
+                }
+            }
+        }
+    }
+
+    fn peek(&self) -> Option<Token<'a>> {
+        Lexer { echoes: Vec::new(), ..self.lexer }.next().ok().flatten()
+    }
+
+    fn starts_line(&self, token: &Token) -> bool {
+        let before = self.lexer.text[..token.start]
+            .trim_end_matches(|space| space != '\n' && crate::token::is_space(space));
+        before.is_empty() || before.ends_with('\n')
+    }
+
+    fn report<T>(&mut self, outcome: Result<T, Diagnostic>) -> Option<T> {
+        outcome.map_err(|error| self.diagnostics.push(error)).ok()
+    }
+
+    /// The tokens from `first` up to the period that `ends` holds for, given the token after it.
+    fn until_period(
+        &mut self,
+        first: Token<'a>,
+        ends: impl Fn(&Self, &[Token], Option<Token>) -> bool,
+        in_module: bool,
+    ) -> Option<Vec<Token<'a>>> {
+        let (mut tokens, mut open, mut next) = (Vec::new(), Vec::new(), Some(first));
+        // Where to go on from if a parenthesis turns out never to be closed.
+        let mut fallback = None;
+        while let Some(token) = next {
+            if in_module
+                && open.is_empty()
+                && !tokens.is_empty()
+                && ends_module(token.text)
+                && self.starts_line(&token)
+            {
+                self.lexer.position = token.start;
+                return self.report(Err(missing_period(&tokens)));
+            }
+            match token.text {
+                "(" => open.push(token.span()),
+                ")" => drop(open.pop()),
+                _ => {}
+            }
+            if let Some(stem) = token.text.strip_suffix('.').filter(|_| ends(self, &tokens, self.peek())) {
+                if open.is_empty() {
+                    tokens.extend((!stem.is_empty()).then_some(Token { text: stem, ..token }));
+                    return Some(tokens).filter(|tokens| !tokens.is_empty());
+                }
+                fallback = fallback
+                    .filter(|&(_, outermost)| outermost == open[0])
+                    .or(Some((self.lexer.position, open[0])));
+            }
+            tokens.push(token);
+            next = self.token();
+        }
+        self.unfinished = true;
+        self.lexer.position =
+            fallback.filter(|_| !open.is_empty()).map_or(self.lexer.position, |(position, _)| position);
+        self.report(Err(open.first().map_or_else(
+            || missing_period(&tokens),
+            |&span| Diagnostic::error(span, "this parenthesis is never closed"),
+        )))
+    }
+
+    /// A keyword at the start of a line inside a declaration most likely follows a lost period.
+    fn explain_by_period(&self, tokens: &[Token]) -> Option<usize> {
+        (2..tokens.len()).find(|&index| {
+            DECLARATION_WORDS.contains(&tokens[index].text) && self.starts_line(&tokens[index])
+        })
+    }
+
+    fn body(&mut self, opening: Token, closing: &str) -> Option<Vec<(Declaration<'a>, Span)>> {
+        let mut declarations = Vec::new();
+        loop {
+            let Some(first) = self.token().filter(|first| {
+                !starts_module(first.text) || {
+                    self.lexer.position = first.start;
+                    false
+                }
+            }) else {
+                self.unfinished |= self.peek().is_none();
+                return self.report(Err(Diagnostic::error(
+                    opening.span(),
+                    format!("this `{}` has no `{closing}`", opening.text),
+                )));
+            };
+            if ends_module(first.text.trim_end_matches('.')) {
+                if first.text != closing {
+                    self.diagnostics.push(Diagnostic::warning(
+                        first.span(),
+                        format!("`{}` should end with `{closing}`", opening.text),
+                    ));
+                }
+                return Some(declarations);
+            }
+            let has_terms = parse::statement_keyword(first.text).is_some() || closing == "endv";
+            let ends = |this: &Self, tokens: &[Token], next: Option<Token>| {
+                let is_past_name = !matches!(first.text, "op" | "ops" | "msg" | "msgs")
+                    || tokens.iter().any(|token| token.text == ":");
+                next.is_none_or(|next| {
+                    starts_declaration(next.text)
+                        || ends_module(next.text)
+                        || !has_terms && is_past_name && this.starts_line(&next)
+                })
+            };
+            let Some(tokens) = self.until_period(first, ends, true) else { continue };
+            let parsed = parse::declaration(&tokens, closing == "endv");
+            let is_list = matches!(parsed, Err(_) | Ok(Declaration::Sorts(_) | Declaration::Subsorts(_)));
+            let parsed = match self.explain_by_period(&tokens).filter(|_| is_list) {
+                Some(index) => {
+                    self.lexer.position = tokens[index].start;
+                    self.diagnostics.push(missing_period(&tokens[..index]));
+                    parse::declaration(&tokens[..index], closing == "endv").map_err(|_| ())
+                }
+                None => self.report(parsed).ok_or(()),
+            };
+            declarations.extend(parsed.map(|declaration| (declaration, Span::of(&tokens))));
+        }
+    }
+
+    fn header(&mut self, opening: Token) -> Option<Vec<Token<'a>>> {
+        let mut tokens = Vec::new();
+        let mut depth = 0_usize;
+        loop {
+            match self.token() {
+                Some(token) if token.text == "is" && depth == 0 => return Some(tokens),
+                Some(token)
+                    if depth > 0
+                        || !(starts_declaration(token.text) || ends_module(token.text))
+                        || tokens.is_empty() =>
+                {
+                    depth = (depth + usize::from(token.text == "("))
+                        .saturating_sub(usize::from(token.text == ")"));
+                    tokens.push(token);
+                }
+                other => {
+                    self.lexer.position = other.map_or(self.lexer.position, |token| token.start);
+                    self.unfinished |= other.is_none();
+                    let place = tokens.last().unwrap_or(&opening).span().after();
+                    self.diagnostics.push(Diagnostic::error(place, "expected `is` after the name"));
+                    return other.map(|_| tokens);
+                }
+            }
+        }
+    }
+
+    fn module(&mut self, opening: Token<'a>) -> Option<Item<'a>> {
+        let header = self.header(opening)?;
+        if let Some(kind) = ModuleKind::opened_by(opening.text) {
+            let header = self.report(parse::header(&header, opening.span()));
+            let declarations = self.body(opening, kind.keywords()[1])?;
+            Some(Item::Module(ModuleText { kind, header: header?, declarations }))
+        } else if opening.text == "view" {
+            let header = self.report(parse::view_header(&header, opening.span()));
+            let (declarations, (header, from, to)) = (self.body(opening, "endv")?, header?);
+            Some(Item::View(ViewText { header, from, to, declarations }))
+        } else {
+            self.unfinished |=
+                !std::iter::from_fn(|| self.token()).any(|token| matches!(token.text, "endsm" | "endsth"));
+            self.report(Err(Diagnostic::unsupported(opening.span(), "the strategy language")))
+        }
+    }
+
+    fn skip_parenthesised(&mut self, opening: Token) -> Option<Item<'a>> {
+        let mut depth = 1_usize;
+        let mut closes = |token: Token| {
+            depth = depth + usize::from(token.text == "(") - usize::from(token.text == ")");
+            depth == 0
+        };
+        self.unfinished |= !std::iter::from_fn(|| self.token()).any(&mut closes);
+        let error = Diagnostic::unsupported(
+            opening.span(),
+            "Full Maude and loop mode, whose input is in parentheses",
+        );
+        self.report(Err(error
+            .hint("most modules and commands work as they are without the outer parentheses".to_string())))
+    }
+
+    fn item(&mut self, first: Token<'a>) -> Option<Item<'a>> {
+        match first.text.trim_end_matches('.') {
+            word if starts_module(word) => self.module(first),
+            "(" => self.skip_parenthesised(first),
+            "" => None,
+            word @ ("load" | "sload" | "in" | "cd" | "pwd" | "ls" | "ll" | "pushd" | "popd" | "quit"
+            | "q" | "eof" | "help" | "smc") => {
+                Some(Item::Line(Token { text: word, ..first }, self.lexer.rest_of_line()))
+            }
+            _ => {
+                let ends = |this: &Self, _: &[Token], next: Option<Token>| {
+                    next.is_none_or(|next| {
+                        starts_command(next.text)
+                            || this.lexer.text[this.lexer.position..next.start].contains('\n')
+                    })
+                };
+                let tokens = self.until_period(first, ends, false)?;
+                self.report(parse::command(tokens)).map(Item::Command)
+            }
+        }
+    }
+
+    /// The next item and its extent, or `Some(None)` for one that could not be read.
+    #[allow(clippy::should_implement_trait)]
+    pub fn next(&mut self) -> Option<Option<(Item<'a>, Span)>> {
+        self.lexer.echoes.clear();
+        let first = self.token();
+        if let Some(&echo) = self.lexer.echoes.first() {
+            let start = echo.as_ptr() as usize - self.lexer.text.as_ptr() as usize;
+            self.lexer.position = start + echo.len();
+            return Some(Some((Item::Echo(echo), Span { start, end: self.lexer.position })));
+        }
+        let start = first?.start;
+        Some(self.item(first?).map(|item| (item, Span { start, end: self.lexer.position })))
+    }
+}
+
+fn missing_period(tokens: &[Token]) -> Diagnostic {
+    Diagnostic::error(Span::of(tokens).after(), "a period is missing here")
+        .hint("declarations, statements and commands end with a space and a period".to_string())
+}

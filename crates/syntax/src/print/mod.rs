@@ -1,0 +1,326 @@
+//! Printing terms as Maude does: with the parentheses and sorts needed to read them back.
+
+mod layout;
+mod overloading;
+mod statement;
+
+use std::sync::Arc;
+
+use rwl_rewrite::{Expr, KindId, Role, SymbolId, Term, Theory, UBig, Variable, stack};
+
+use crate::notation::{ANY, PREFIX_ARGUMENT};
+use crate::{Aliases, Language, LiteralSyntax, Notation, Part, literal};
+use layout::Layout;
+pub use overloading::Overloading;
+
+/// How terms are shown.
+#[derive(Clone, Debug)]
+pub struct PrintOptions {
+    /// Write operators around their arguments, and not before them.
+    pub mixfix: bool,
+    /// Enclose every mixfix application.
+    pub with_parentheses: bool,
+    /// Show every constant's sort.
+    pub with_sorts: bool,
+    /// Write an associative operator once in prefix form.
+    pub flat: bool,
+    /// Follow `format` attributes.
+    pub format: bool,
+    /// Write naturals and integers in decimal.
+    pub numbers: bool,
+    /// Write fractions as one token.
+    pub fractions: bool,
+    /// Leave out the sort of a declared variable.
+    pub aliases: bool,
+    /// Operators whose arguments are left out.
+    pub concealed: Vec<Arc<str>>,
+    /// Put each element of a multiset written `__` on a line of its own, if it holds objects.
+    pub object_lines: bool,
+    /// Cut the text short after this many bytes.
+    pub most_bytes: usize,
+}
+
+impl Default for PrintOptions {
+    fn default() -> Self {
+        Self {
+            mixfix: true,
+            with_parentheses: false,
+            with_sorts: false,
+            flat: true,
+            format: true,
+            numbers: true,
+            fractions: true,
+            aliases: true,
+            concealed: Vec::new(),
+            object_lines: false,
+            most_bytes: usize::MAX,
+        }
+    }
+}
+
+/// Writes one module's terms and statements.
+pub struct Printer<'a> {
+    pub options: PrintOptions,
+    language: &'a Language,
+    theory: &'a Theory,
+    aliases: &'a Aliases,
+    overloading: &'a Overloading,
+}
+
+/// The neighbouring operator that could take a bare argument away: its precedence and that argument's kind.
+type Captor = Option<(u8, KindId)>;
+
+#[derive(Clone, Copy)]
+struct Place {
+    bound: u8,
+    left: Captor,
+    right: Captor,
+    kind_is_known: bool,
+}
+
+impl Place {
+    fn enclosed(bound: u8, kind_is_known: bool) -> Self {
+        Self { bound, left: None, right: None, kind_is_known }
+    }
+}
+
+impl<'a> Printer<'a> {
+    /// A printer with the default options. `theory` has the language's signature.
+    pub fn new(language: &'a Language, theory: &'a Theory, aliases: &'a Aliases) -> Self {
+        let overloading = language.overloading.get_or_init(|| Overloading::new(language));
+        Self { options: PrintOptions::default(), language, theory, aliases, overloading }
+    }
+
+    /// With other options.
+    pub fn with(self, options: PrintOptions) -> Self {
+        Self { options, ..self }
+    }
+
+    /// A term.
+    pub fn term(&self, term: &Term) -> String {
+        self.whole(term, false)
+    }
+
+    /// A term that stands where its kind is plain.
+    pub fn term_of_known_kind(&self, term: &Term) -> String {
+        self.whole(term, true)
+    }
+
+    /// A tree, in canonical form.
+    pub fn expr(&self, expr: &Expr) -> String {
+        self.term(&self.theory.term(expr))
+    }
+
+    /// The name of a term's least sort.
+    pub fn sort(&self, term: &Term) -> &'a str {
+        self.theory.sorts().name(self.theory.sort_of(term))
+    }
+
+    /// A variable.
+    pub fn variable(&self, Variable { name, sort }: &Variable) -> String {
+        let is_declared = self.options.aliases && self.aliases.get(name) == Some(sort);
+        if is_declared { name.to_string() } else { format!("{name}:{}", self.theory.sorts().name(*sort)) }
+    }
+
+    fn whole(&self, term: &Term, kind_is_known: bool) -> String {
+        let mut out = Layout::default();
+        self.write(&mut out, term, Place::enclosed(ANY, kind_is_known));
+        if out.text.len() > self.options.most_bytes {
+            out.text.truncate(out.text.floor_char_boundary(self.options.most_bytes));
+            out.text.push_str(" ...");
+        }
+        out.text
+    }
+
+    /// The token of a literal.
+    pub fn literal(&self, term: &Term) -> Option<String> {
+        let symbol = self.theory.symbol_of(term);
+        match self.theory.signature().symbol(symbol).role {
+            Role::Zero | Role::Successor | Role::Minus if !self.options.numbers => None,
+            Role::Fraction if self.options.fractions && self.options.numbers => {
+                let (top, bottom) = (term.args()[0].as_integer()?, term.args()[1].as_integer()?);
+                (!top.is_zero() && bottom > 0.into()).then(|| format!("{top}/{bottom}"))
+            }
+            Role::Successor | Role::Minus | Role::IntegerLiteral => {
+                term.as_integer().map(|value| value.to_string())
+            }
+            Role::FloatLiteral => term.as_float().map(literal::float_token),
+            Role::TextLiteral => term.as_text().map(|bytes| match self.language.notation(symbol).literal {
+                Some(LiteralSyntax::String) => literal::string_token(bytes),
+                Some(LiteralSyntax::Qid) => format!("'{}", String::from_utf8_lossy(bytes)),
+                _ => String::from_utf8_lossy(bytes).into(),
+            }),
+            _ => None,
+        }
+    }
+
+    fn qualified(&self, out: &mut Layout, term: &Term, needed: bool, body: impl FnOnce(&mut Layout)) {
+        if !needed {
+            return body(out);
+        }
+        let (sorts, sort) = (self.theory.sorts(), self.theory.sort_of(term));
+        let shown =
+            if sorts.is_error(sort) { sorts.maximal(sorts.kind(sort)).next().unwrap_or(sort) } else { sort };
+        out.text.push('(');
+        body(out);
+        out.text.extend([").", sorts.name(shown)]);
+    }
+
+    fn write(&self, out: &mut Layout, term: &Term, place: Place) {
+        if out.text.len() > self.options.most_bytes {
+            return;
+        }
+        if let Some(name) = term.as_variable() {
+            return out
+                .text
+                .push_str(&self.variable(&Variable { name: name.into(), sort: self.theory.sort_of(term) }));
+        }
+        let is_ambiguous = |token: &str, own| {
+            let readings = || self.language.literals(token).len() + self.language.named(token).len();
+            self.options.with_sorts
+                || !place.kind_is_known && (own || self.overloading.literals_may_clash && readings() > 1)
+        };
+        if let Some(token) = self.literal(term) {
+            return self.qualified(out, term, is_ambiguous(&token, false), |out| out.text.push_str(&token));
+        }
+        let id = self.theory.symbol_of(term);
+        let (symbol, shared) = (self.theory.signature().symbol(id), self.overloading.of(id));
+        let needs_sort = if symbol.arity() == 0 {
+            is_ambiguous(&symbol.name, shared.domain)
+        } else {
+            shared.domain && !place.kind_is_known
+        };
+        let kinds_follow = !shared.name || !shared.range && (place.kind_is_known || needs_sort);
+        let place = if needs_sort { Place::enclosed(ANY, true) } else { place };
+        self.qualified(out, term, needs_sort, |out| {
+            if symbol.arity() == 0 {
+                self.application(out, id, &[], place, true);
+            } else {
+                stack::guard(|| self.compound(out, id, term, place, kinds_follow));
+            }
+        });
+    }
+
+    fn compound(&self, out: &mut Layout, id: SymbolId, term: &Term, place: Place, kinds_follow: bool) {
+        let symbol = self.theory.signature().symbol(id);
+        if self.options.concealed.contains(&symbol.name) {
+            return out.text.extend([&*symbol.name, "(...)"]);
+        }
+        match self.theory.unary_parts(term) {
+            Some((base, height)) if height > UBig::ONE => {
+                out.text.push_str(&format!("{}^{height}(", symbol.name));
+                self.write(out, &base, Place::enclosed(PREFIX_ARGUMENT, kinds_follow));
+                out.text.push(')');
+            }
+            Some((base, _)) => self.application(out, id, &[&base], place, kinds_follow),
+            None => {
+                let arguments: smallvec::SmallVec<[&Term; 4]> =
+                    term.arguments().take(self.options.most_bytes).collect();
+                self.application(out, id, &arguments, place, kinds_follow);
+            }
+        }
+    }
+
+    fn application(
+        &self,
+        out: &mut Layout,
+        id: SymbolId,
+        arguments: &[&Term],
+        place: Place,
+        kinds_follow: bool,
+    ) {
+        let notation = self.language.notation(id);
+        if self.options.mixfix && (notation.is_mixfix() || arguments.is_empty()) {
+            return self.mixfix(out, id, notation, arguments, place, kinds_follow);
+        }
+        let (format, mut open) = (self.format_of(notation), 0);
+        for (index, argument) in arguments.iter().enumerate() {
+            let nests = !self.options.flat
+                && self.theory.signature().symbol(id).axioms.assoc
+                && index + 1 < arguments.len();
+            out.text.push_str(if index > 0 { ", " } else { "" });
+            if index == 0 || nests {
+                out.gap(format.first(), false);
+                out.text.extend([&*notation.name.token, "("]);
+                open += 1;
+            }
+            self.write(out, argument, Place::enclosed(PREFIX_ARGUMENT, kinds_follow));
+        }
+        out.text.push_str(if arguments.is_empty() { &notation.name.token } else { "" });
+        out.text.extend(std::iter::repeat_n(')', open));
+        out.gap(format.get(1), false);
+    }
+
+    fn format_of<'n>(&self, notation: &'n Notation) -> &'n [String] {
+        if self.options.format { &notation.format } else { &[] }
+    }
+
+    fn holds_objects(&self, notation: &Notation, arguments: &[&Term]) -> bool {
+        let is_object =
+            |term: &&Term| &*self.theory.signature().symbol(self.theory.symbol_of(term)).name == "<_:_|_>";
+        self.options.object_lines && &*notation.name.token == "__" && arguments.iter().any(is_object)
+    }
+
+    /// An associative operator with more than two arguments is written nested to the right.
+    fn mixfix(
+        &self,
+        out: &mut Layout,
+        id: SymbolId,
+        notation: &Notation,
+        mut arguments: &[&Term],
+        mut place: Place,
+        kinds_follow: bool,
+    ) {
+        let (parts, gather, format) =
+            (&notation.name.parts[..], &notation.gather[..], self.format_of(notation));
+        let kind = |index| self.theory.signature().argument_kind(id, index);
+        let bare = [parts.first(), parts.last()].map(|part| part == Some(&Part::Hole));
+        let last = gather.len().saturating_sub(1);
+        let after_holes = parts.iter().rposition(|part| *part == Part::Hole).map_or(0, |index| index + 1);
+        let (mut levels, in_lines) =
+            (smallvec::SmallVec::<[bool; 8]>::new(), self.holds_objects(notation, arguments));
+        loop {
+            let captures = |captor: Captor, index: usize| {
+                captor
+                    .is_some_and(|(precedence, wanted)| precedence <= gather[index] && wanted == kind(index))
+            };
+            let enclosed = self.options.with_parentheses && !gather.is_empty()
+                || place.bound < notation.precedence
+                || bare[0] && captures(place.left, 0)
+                || bare[1] && captures(place.right, last);
+            let outer = if enclosed { Place::enclosed(ANY, true) } else { place };
+            out.text.push_str(if enclosed { "(" } else { "" });
+            levels.push(enclosed);
+            let (nests, mut index) = (arguments.len() > gather.len(), 0);
+            for position in 0..after_holes {
+                if in_lines && position == 1 {
+                    out.text.push_str("\n  ")
+                } else {
+                    out.part(parts, position, format)
+                }
+                if parts[position] != Part::Hole {
+                    continue;
+                }
+                place = Place::enclosed(gather[index], kinds_follow);
+                if index == 0 && bare[0] {
+                    (place.left, place.right) = (outer.left, Some((notation.precedence, kind(0))));
+                } else if index == last && bare[1] {
+                    (place.left, place.right) = (Some((notation.precedence, kind(last))), outer.right);
+                }
+                if !(nests && index == last) {
+                    self.write(out, arguments[index], place);
+                }
+                index += 1;
+            }
+            if !nests {
+                break;
+            }
+            arguments = &arguments[1..];
+        }
+        for enclosed in levels.into_iter().rev() {
+            (after_holes..parts.len()).for_each(|position| out.part(parts, position, format));
+            out.gap(format.get(parts.len()), false);
+            out.text.push_str(if enclosed { ")" } else { "" });
+        }
+    }
+}
