@@ -1,0 +1,118 @@
+//! The operators that are computed in Rust, and the compiling of a module with them.
+//!
+//! The standard library marks each with `builtin GROUP`. The group and the operator's declared
+//! name choose the function here.
+
+mod cache;
+mod diophantine;
+mod equality;
+mod maps;
+mod meta;
+mod model_check;
+mod numbers;
+pub mod oracle;
+mod sampling;
+mod strings;
+
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+use rwl_modules::{Library, Module};
+use rwl_rewrite::native::Backend;
+use rwl_rewrite::{Builtin, Call, Options, Primitive, Program, SymbolId, Term, Theory};
+
+pub use numbers::{MOST_BITS, as_number};
+pub use sampling::{Purpose, random_bits};
+
+/// Makes the built-in for a symbol of a module.
+pub type Provider = Arc<dyn Fn(&Arc<Module>, SymbolId) -> Option<Box<dyn Builtin>> + Send + Sync>;
+
+/// What built-ins need from outside the module that they are in.
+#[derive(Clone)]
+pub struct Environment {
+    /// The modules that reflection can name.
+    pub library: Arc<Library>,
+    /// Starts a solver. Each machine that asks anything has its own.
+    pub oracle: fn() -> Box<dyn oracle::Oracle>,
+    /// Starts a native back end for one program.
+    pub backend: Option<fn() -> Box<dyn Backend>>,
+    /// The embedding program's own groups.
+    pub providers: HashMap<Arc<str>, Provider>,
+}
+
+/// A function that has an inline form too.
+struct WithPrimitive<F>(F, Option<Primitive>);
+
+impl<F: Builtin> Builtin for WithPrimitive<F> {
+    fn apply(&self, call: Call<'_>) -> Option<Term> {
+        self.0.apply(call)
+    }
+
+    fn primitive(&self) -> Option<Primitive> {
+        self.1
+    }
+}
+
+fn boxed(function: impl Fn(Call<'_>) -> Option<Term> + Send + Sync + 'static) -> Option<Box<dyn Builtin>> {
+    inline(None, function)
+}
+
+fn inline(
+    primitive: Option<Primitive>,
+    function: impl Fn(Call<'_>) -> Option<Term> + Send + Sync + 'static,
+) -> Option<Box<dyn Builtin>> {
+    Some(Box::new(WithPrimitive(function, primitive)))
+}
+
+fn connective(op: Primitive) -> Option<Box<dyn Builtin>> {
+    inline(Some(op), move |call| op.apply(call.theory, call.args.first()?, call.args.last()?))
+}
+
+impl Environment {
+    /// The flat theory of a module, with its built-ins.
+    pub fn theory(self: &Arc<Self>, module: &Arc<Module>) -> Arc<Theory> {
+        Arc::new(Theory::new(module.signature().clone(), module.flat_statements(), |symbol| {
+            self.builtin(module, symbol)
+        }))
+    }
+
+    /// The code of a theory.
+    pub fn program(&self, theory: Arc<Theory>, options: Options) -> Arc<Program> {
+        Arc::new(Program::new(theory, options, self.backend.map(|start| start())))
+    }
+
+    fn builtin(self: &Arc<Self>, module: &Arc<Module>, symbol: SymbolId) -> Option<Box<dyn Builtin>> {
+        let tag = module.builtin(symbol)?;
+        let (name, arity) = (&*tag.name, module.signature().symbol(symbol).arity());
+        match &*tag.group {
+            "and" => connective(Primitive::And),
+            "or" => connective(Primitive::Or),
+            "xor" => connective(Primitive::Xor),
+            "implies" => connective(Primitive::Implies),
+            "not" => connective(Primitive::Not),
+            "sort-test" => {
+                let sort = module.tested_sort(symbol)?;
+                boxed(move |call| call.theory.boolean(call.theory.has_sort(&call.args[0], sort)))
+            }
+            "initial-equal" => equality::initial_equality(module),
+            "number" | "minus" | "fraction" => numbers::exact(name, arity),
+            "float" => numbers::float(module, symbol, name, arity),
+            "conversion" => numbers::conversion(module, symbol, name, arity),
+            "string" => strings::string(module, symbol, name),
+            "qid" => strings::quoted(module, symbol, name),
+            "raise" => boxed(|call| {
+                let message = String::from_utf8_lossy(call.args[0].as_text()?);
+                call.machine.fail(message, Some(call.theory.expr(&call.args[1])))
+            }),
+            "map" => maps::map(module, symbol, name),
+            "random" => boxed(sampling::random),
+            "distribution" => sampling::constructor(module, name),
+            "draw" => sampling::draw(module),
+            "oracle" => oracle::question(self, module, name),
+            "meta" => meta::function(self, module, name, arity),
+            "model-check" => model_check::model_check(module, symbol),
+            "diophantine" => diophantine::solver(module, symbol),
+            group => self.providers.get(group)?(module, symbol),
+        }
+    }
+}

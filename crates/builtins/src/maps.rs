@@ -1,0 +1,58 @@
+//! MAP's look-ups, straight on the multiset's index. Whatever is unusual is left to its equations.
+
+use rwl_modules::Module;
+use rwl_rewrite::{Builtin, Call, SortId, Structure, SymbolId, Term};
+
+use crate::boxed;
+
+struct Map {
+    union: SymbolId,
+    entry: SymbolId,
+    /// The sorts that the arguments must have for the equations to apply.
+    domain: Vec<SortId>,
+}
+
+impl Map {
+    /// The key's value, if it has any, and whether it has several; `None` for a bad argument.
+    #[inline]
+    fn find<'a>(&self, call: &Call<'a>, map: usize, key: usize) -> Option<Option<(&'a Term, bool)>> {
+        let is_proper =
+            call.args.iter().zip(&self.domain).all(|(argument, &sort)| call.theory.has_sort(argument, sort));
+        let found = is_proper
+            .then(|| call.theory.find_by_key(self.union, &call.args[map], self.entry, &call.args[key]))?;
+        Some(found.map(|(entry, several)| (&entry.args()[1], several)))
+    }
+}
+
+pub fn map(module: &Module, symbol: SymbolId, name: &str) -> Option<Box<dyn Builtin>> {
+    let signature = module.signature();
+    let profile = match &signature.symbol(symbol).profiles[..] {
+        [only] => only,
+        _ => return None,
+    };
+    let whole = *profile.domain.get(if name == "insert" { 2 } else { 0 })?;
+    let declared = |wanted: &str, structure| {
+        let mut all = signature.symbols().filter(|(id, own)| {
+            module.declaration(*id).is_some_and(|operator| &*operator.first_name == wanted)
+                && own.axioms.structure() == structure
+                && own.profiles.iter().any(|profile| signature.sorts.leq(profile.range, whole))
+        });
+        all.next().filter(|_| all.next().is_none()).map(|(id, _)| id)
+    };
+    let map = Map {
+        union: declared("_`,_", Structure::Bag)?,
+        entry: declared("_|->_", Structure::Free)?,
+        domain: profile.domain.clone(),
+    };
+    match (name, map.domain.len()) {
+        ("$hasMapping", 2) => boxed(move |call| call.theory.boolean(map.find(&call, 0, 1)?.is_some())),
+        ("_`[_`]", 2) => boxed(move |call| {
+            map.find(&call, 0, 1)?.filter(|(_, several)| !several).map(|(value, _)| value.clone())
+        }),
+        ("insert", 3) => boxed(move |call| {
+            let (value, several) = map.find(&call, 2, 0)??;
+            (!several && *value == call.args[1]).then(|| call.args[2].clone())
+        }),
+        _ => None,
+    }
+}

@@ -1,0 +1,120 @@
+//! Reducing, rewriting, searching and asking the solver in a represented module.
+
+use rwl_rewrite::{Arrow, Machine, Query, Search, Solutions, Term};
+
+use super::Meta;
+use super::up::Over;
+use crate::cache::Cache;
+use crate::oracle::{self, Refusal};
+use crate::strings::as_str;
+
+const MOST_VERDICTS: usize = 1 << 16;
+
+/// A search, the arguments that started it, and the number of solutions that it has given.
+pub struct PausedSearch(Solutions, Vec<Term>, u64);
+
+#[derive(Default)]
+struct Verdicts(Cache<[Term; 2], bool>);
+
+impl Meta<'_> {
+    /// The pair of what `work` makes of the second argument, and its sort.
+    pub(super) fn transform(
+        &mut self,
+        work: impl FnOnce(&mut Machine, Term) -> Option<Term>,
+    ) -> Option<Term> {
+        let reflected = self.reflected()?;
+        let term = reflected.theory.term(&self.down_term(&reflected.module, &self.args[1])?);
+        let result = self.within(&reflected, |machine| work(machine, term))?;
+        let pair = self.up_typed(Over(&reflected.module, &reflected.theory), &result)?;
+        self.build("{_,_}", "ResultPair", pair)
+    }
+
+    pub(super) fn rewrite(&mut self) -> Option<Term> {
+        let most = self.down_bound(&self.args[2]).filter(|&most| most > 0)?;
+        let gas = self
+            .args
+            .get(3)
+            .map(|gas| self.down_bound(gas).filter(|&gas| gas > 0).ok_or(()))
+            .transpose()
+            .ok()?;
+        self.transform(|machine, term| {
+            let mut term = machine.normalize(term);
+            match gas {
+                Some(gas) => machine.rewrite_fairly(&mut term, most, gas),
+                None => machine.rewrite(&mut term, most),
+            };
+            Some(term)
+        })
+    }
+
+    pub(super) fn search(&mut self, wants_path: bool) -> Option<Term> {
+        let ([_, start, pattern, condition, arrow, depth, number], reflected) =
+            (self.args, self.reflected()?)
+        else {
+            return None;
+        };
+        let (over, key) = (Over(&reflected.module, &reflected.theory), self.args[1..6].to_vec());
+        let (start, pattern) = self.down_pair(over.0, start, pattern)?;
+        let (conditions, depth, number) =
+            (self.down_goal(over.0, &pattern, condition)?, self.down_bound(depth)?, self.down_bound(number)?);
+        let arrows = [("*", Arrow::ZeroOrMore), ("+", Arrow::OneOrMore), ("!", Arrow::Final)];
+        let (_, arrow) = arrows.into_iter().find(|(name, _)| as_str(arrow) == Some(name))?;
+        let paused = reflected.search.take().filter(|paused| paused.1 == key && paused.2 <= number);
+        let (solutions, found, steps) = self.within(&reflected, |machine| {
+            let PausedSearch(mut solutions, _, given) = paused.unwrap_or_else(|| {
+                let (initial, query) =
+                    (machine.evaluate(&start), Query::new(machine, &pattern, conditions, false));
+                PausedSearch(
+                    Solutions::new(Search::new(machine, &initial, arrow, Some(depth)), query),
+                    Vec::new(),
+                    0,
+                )
+            });
+            let found = std::iter::from_fn(|| solutions.next(machine)).nth((number - given) as usize);
+            let path = found
+                .iter()
+                .filter(|_| wants_path)
+                .flat_map(|found| solutions.search.path(found.state))
+                .collect::<Vec<_>>();
+            let steps: Vec<_> = path
+                .iter()
+                .map(|step| (solutions.search.graph.term(machine, step.from), step.rule))
+                .collect();
+            Some((solutions, found, steps))
+        })?;
+        let Some(found) = found else {
+            return self.constant("failure", if wants_path { "Trace?" } else { "ResultTriple?" });
+        };
+        let substitution = self.up_substitution(over, solutions.query.variables(), &found.found.values)?;
+        reflected.search.replace(Some(PausedSearch(solutions, key, number.saturating_add(1))));
+        if !wants_path {
+            let parts = [self.up_typed(over, &found.term)?, vec![substitution]].concat();
+            return self.build("{_,_,_}", "ResultTriple", parts);
+        }
+        let mut trace = Vec::new();
+        for (term, rule) in steps {
+            let parts = [self.up_typed(over, &term)?, vec![self.up_statement(over, over.1.statement(rule))?]]
+                .concat();
+            trace.push(self.build("{_,_,_}", "TraceStep", parts)?);
+        }
+        self.build("__", "Trace", trace)
+    }
+
+    pub(super) fn check(&mut self) -> Option<Term> {
+        let key = [self.args[0].clone(), self.args[1].clone()];
+        let verdict = self.machine.local::<Verdicts>().0.get(&key).or_else(|| {
+            let module = self.reflected()?.module.clone();
+            let formula = self.down_term(&module, &self.args[1])?;
+            match oracle::is_satisfiable(self.environment, self.machine, &module, &formula, None) {
+                Ok(verdict) => {
+                    (self.machine.local::<Verdicts>().0.insert(key, verdict, MOST_VERDICTS), Some(verdict)).1
+                }
+                Err(Refusal::NotAFormula(_)) => None,
+                Err(undecided) => {
+                    self.machine.fail(undecided.message(), Some(self.theory.expr(&self.args[1])))
+                }
+            }
+        })?;
+        self.theory.boolean(verdict)
+    }
+}

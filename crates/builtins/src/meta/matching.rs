@@ -1,0 +1,178 @@
+//! Matching and applying a rule at the top of a represented term, or anywhere in it.
+
+use rwl_modules::check_bindings;
+use rwl_rewrite::{Condition, Descent, Expr, Machine, Match, Query, Site, Statement, Term, Theory, Variable};
+
+use super::Meta;
+use super::up::{HOLE, Over};
+use crate::strings::as_str;
+
+/// Where to look, and for which solution.
+struct Request {
+    /// The least and greatest depth; `None` for the top alone, without extension.
+    depths: Option<(u64, u64)>,
+    number: u64,
+    descent: Descent,
+}
+
+struct Found {
+    /// Which of the queries matched.
+    query: usize,
+    solution: Match,
+    sites: Vec<Site>,
+    at: usize,
+}
+
+impl Request {
+    fn find(
+        &self,
+        theory: &Theory,
+        machine: &mut Machine,
+        subject: Term,
+        queries: &mut [Query],
+    ) -> Option<Found> {
+        let ((least, most), mut skipped) =
+            (self.depths.unwrap_or((0, 0)), usize::try_from(self.number).unwrap_or(usize::MAX));
+        let (mut sites, mut at) = (vec![Site::root(subject)], 0);
+        while sites.get(at)?.depth as u64 <= most {
+            for (index, query) in queries.iter_mut().enumerate().filter(|_| sites[at].depth as u64 >= least) {
+                let mut solutions = query.matches(machine, &sites[at].term, skipped.saturating_add(1));
+                if solutions.len() > skipped {
+                    return Some(Found { query: index, solution: solutions.pop()?, sites, at });
+                }
+                skipped -= solutions.len();
+            }
+            theory.add_sites(&mut sites, at, self.descent);
+            at += 1;
+        }
+        None
+    }
+}
+
+impl Found {
+    fn with(&self, theory: &Theory, machine: &mut Machine, replacement: Term) -> Term {
+        machine.replace(&self.sites, self.at, self.solution.embed(theory, replacement), false)
+    }
+
+    fn context(&self, theory: &Theory, machine: &mut Machine) -> Term {
+        let sort = theory.sorts().error_sort(theory.sorts().kind(theory.sort_of(&self.sites[self.at].term)));
+        self.with(theory, machine, theory.variable(&Variable { name: HOLE.into(), sort }))
+    }
+}
+
+impl Meta<'_> {
+    /// From the arguments after the first four.
+    fn request(&self, descent: Descent) -> Option<Request> {
+        let numbers: Vec<u64> =
+            self.args[4..].iter().map(|number| self.down_bound(number)).collect::<Option<_>>()?;
+        let depths = if let [least, most, _] = numbers[..] { Some((least, most)) } else { None };
+        Some(Request { depths, number: *numbers.last()?, descent })
+    }
+
+    pub(super) fn match_pattern(&mut self) -> Option<Term> {
+        let (reflected, request) = (self.reflected()?, self.request(Descent::All)?);
+        let (over, anywhere) = (Over(&reflected.module, &reflected.theory), request.depths.is_some());
+        let (pattern, subject) =
+            (self.down_term(over.0, &self.args[1])?, self.down_term(over.0, &self.args[2])?);
+        let conditions = self.down_goal(over.0, &pattern, &self.args[3])?;
+        let found = self.within(&reflected, |machine| {
+            let (mut queries, subject) = (
+                [Query::new(machine, &pattern, conditions, anywhere)],
+                machine.sorted(over.1.term(&subject)),
+            );
+            let found = request.find(over.1, machine, subject, &mut queries);
+            Some(found.map(|found| {
+                (queries[0].variables().to_vec(), found.context(over.1, machine), found.solution)
+            }))
+        })?;
+        let Some((variables, context, solution)) = found else {
+            return self.constant("noMatch", if anywhere { "MatchPair?" } else { "Substitution?" });
+        };
+        let substitution = self.up_substitution(over, &variables, &solution.values)?;
+        if !anywhere {
+            return Some(substitution);
+        }
+        let context = self.up_term(over, &context)?;
+        self.build("{_,_}", "MatchPair", vec![substitution, context])
+    }
+
+    pub(super) fn apply_rule(&mut self) -> Option<Term> {
+        let (reflected, request, label) =
+            (self.reflected()?, self.request(Descent::Unfrozen)?, as_str(&self.args[2])?);
+        let (over, anywhere) = (Over(&reflected.module, &reflected.theory), request.depths.is_some());
+        let (subject, given) =
+            (self.down_term(over.0, &self.args[1])?, self.down_substitution(over.0, &self.args[3])?);
+        let is_labelled = |rule: &&Statement| {
+            matches!(rule.conclusion, rwl_rewrite::Conclusion::Becomes(_))
+                && rule.attributes.label.as_deref() == Some(label)
+        };
+        let with_given = |rule: &Statement| {
+            // The values may have variables of their own, which must not be taken for the rule's.
+            let occurs = |variable: &Expr| {
+                [&rule.lhs]
+                    .into_iter()
+                    .chain(rule.side_terms())
+                    .chain(rule.rhs())
+                    .flat_map(Expr::subtrees)
+                    .any(|tree| tree == variable)
+            };
+            let bindings = given.iter().filter(|(variable, _)| occurs(variable));
+            let conditions =
+                bindings.map(|(variable, value)| Condition::Match(variable.clone(), hidden(value, true)));
+            let bound = Statement {
+                conditions: conditions.chain(rule.conditions.iter().cloned()).collect(),
+                ..rule.clone()
+            };
+            let closed = bound.map(
+                &|expr| {
+                    expr.substitute(&|variable| variable.name.starts_with(HIDDEN).then(|| rule.lhs.clone()))
+                },
+                &|sort| sort,
+            );
+            check_bindings(over.0, &closed, &[]).is_ok().then_some(bound)
+        };
+        let rules: Vec<Statement> =
+            over.1.statements().iter().filter(is_labelled).filter_map(with_given).collect();
+        let found = self.within(&reflected, |machine| {
+            let mut queries: Vec<Query> = rules
+                .iter()
+                .map(|rule| Query::new(machine, &rule.lhs, rule.conditions.clone(), anywhere))
+                .collect();
+            let subject = machine.evaluate(&hidden(&subject, true));
+            let Some(found) = request.find(over.1, machine, subject, &mut queries) else { return Some(None) };
+            let query = &queries[found.query];
+            let replacement = over
+                .1
+                .instantiate(rules[found.query].rhs()?, &|variable| query.value(&found.solution, variable));
+            let result = found.with(over.1, machine, replacement);
+            let terms =
+                [vec![machine.normalize(result), found.context(over.1, machine)], found.solution.values]
+                    .concat();
+            let terms: Vec<Term> = terms
+                .iter()
+                .map(|term| machine.sorted(over.1.term(&hidden(&over.1.expr(term), false))))
+                .collect();
+            Some(Some((terms, query.variables().to_vec())))
+        })?;
+        let Some((terms, variables)) = found else {
+            return self.constant("failure", if anywhere { "Result4Tuple?" } else { "ResultTriple?" });
+        };
+        let mut parts = self.up_typed(over, &terms[0])?;
+        parts.push(self.up_substitution(over, &variables, &terms[2..])?);
+        if !anywhere {
+            return self.build("{_,_,_}", "ResultTriple", parts);
+        }
+        parts.push(self.up_term(over, &terms[1])?);
+        self.build("{_,_,_,_}", "Result4Tuple", parts)
+    }
+}
+
+const HIDDEN: &str = "% given ";
+
+/// The tree with its variables given names that no rule has, or their own names back.
+fn hidden(expr: &Expr, hide: bool) -> Expr {
+    expr.substitute(&|Variable { name, sort }| {
+        let name = if hide { format!("{HIDDEN}{name}") } else { name.strip_prefix(HIDDEN)?.into() };
+        Some(Expr::variable(Variable { name: name.into(), sort: *sort }))
+    })
+}

@@ -1,0 +1,98 @@
+//! Parsing and printing in a represented module.
+
+use rwl_modules::Module;
+use rwl_rewrite::Term;
+use rwl_syntax::{Aliases, Goal, Language, LiteralSyntax, Piece, PrintOptions, Printer, Span, Token};
+
+use super::Meta;
+use super::up::Over;
+use crate::strings::{as_str, token_names};
+
+impl Meta<'_> {
+    fn down_aliases(&self, module: &Module, set: &Term) -> Option<Aliases> {
+        let alias = |term| {
+            self.down_term(module, term)?.as_variable().map(|variable| (variable.name.clone(), variable.sort))
+        };
+        self.parts("_;_", set).into_iter().map(alias).collect()
+    }
+
+    pub(super) fn parse(&mut self) -> Option<Term> {
+        let reflected = self.reflected()?;
+        let over = Over(&reflected.module, &reflected.theory);
+        let goal = match self.top(&self.args[3]) {
+            "anyType" => Goal::Term,
+            _ => Goal::TermOfKind(over.1.sorts().kind(self.down_type(over.0, &self.args[3])?)),
+        };
+        let (aliases, mut tokens, mut start) = (self.down_aliases(over.0, &self.args[1])?, Vec::new(), 0);
+        for name in self.parts("__", &self.args[2]) {
+            let text = as_str(name)?;
+            tokens.push(Token {
+                text: text.strip_prefix('`').filter(|rest| rest.len() == 1).unwrap_or(text),
+                start,
+            });
+            start += text.len() + 1;
+        }
+        let parse = match over.0.language.parse(goal, &tokens, &aliases, Span::default()) {
+            Ok(parse) => parse,
+            Err(error) => {
+                let kind = self.theory.sorts().kind(self.theory.sorts().find("Nat")?);
+                return self.build(
+                    "noParse",
+                    "ResultPair?",
+                    vec![self.theory.small_integer(kind, Language::stuck_at(&tokens, &error) as i64)?],
+                );
+            }
+        };
+        let mut pairs = Vec::new();
+        for reading in [parse.pieces].into_iter().chain(parse.ambiguity.map(|(other, _)| other)) {
+            let term = over.1.term(&reading.into_iter().find_map(Piece::into_term)?);
+            let term = self.within(&reflected, |machine| Some(machine.sorted(term)))?;
+            let typed = self.up_typed(over, &term)?;
+            pairs.push(self.build("{_,_}", "ResultPair", typed)?);
+        }
+        if pairs.len() == 1 { pairs.pop() } else { self.build("ambiguity", "ResultPair?", pairs) }
+    }
+
+    fn printed(&mut self) -> Option<String> {
+        let reflected = self.reflected()?;
+        let (module, aliases) = (&reflected.module, self.down_aliases(&reflected.module, &self.args[1])?);
+        let chosen: Vec<&str> =
+            self.parts("__", &self.args[3]).into_iter().map(|option| self.top(option)).collect();
+        let [mixfix, with_parentheses, with_sorts, flat, format, numbers, fractions] =
+            ["mixfix", "with-parens", "with-sorts", "flat", "format", "number", "rat"]
+                .map(|name| chosen.contains(&name));
+        let concealed = self
+            .parts("_;_", &self.args[4])
+            .into_iter()
+            .map(|name| as_str(name).map(Into::into))
+            .collect::<Option<_>>()?;
+        let options = PrintOptions {
+            mixfix,
+            with_parentheses,
+            with_sorts,
+            flat,
+            format,
+            numbers,
+            fractions,
+            concealed,
+            ..PrintOptions::default()
+        };
+        Some(
+            Printer::new(&module.language, &reflected.theory, &aliases)
+                .with(options)
+                .expr(&self.down_term(module, &self.args[2])?),
+        )
+    }
+
+    pub(super) fn pretty_print(&mut self) -> Option<Term> {
+        let text = self.printed()?.replace('\n', " \\n ").replace('\t', " \\t ");
+        self.build("__", "QidList", token_names(&text)?.iter().map(|name| self.qid(name)).collect())
+    }
+
+    pub(super) fn print_to_string(&mut self) -> Option<Term> {
+        Some(
+            self.theory
+                .text(self.module.language.literal(LiteralSyntax::String)?, self.printed()?.into_bytes()),
+        )
+    }
+}

@@ -1,0 +1,159 @@
+//! The representations of terms, types, substitutions and statements.
+
+use rwl_modules::Module;
+use rwl_rewrite::{Conclusion, Condition, PrintItem, SortId, Statement, Term, Theory, UBig, Variable, stack};
+use rwl_syntax::{LiteralSyntax, Printer, literal};
+
+use super::Meta;
+use crate::cache::Cache;
+
+const MOST_TERMS: usize = 1 << 14;
+/// The name of the variable that stands for the hole of a context.
+pub const HOLE: &str = "% hole";
+
+/// The module that a term is over.
+#[derive(Clone, Copy)]
+pub struct Over<'a>(pub &'a Module, pub &'a Theory);
+
+#[derive(Default)]
+struct Representations(Cache<Term, Term>);
+
+impl Meta<'_> {
+    pub(super) fn up_own_term(&mut self) -> Option<Term> {
+        let term = &self.args[0];
+        self.machine.local::<Representations>().0.get(term).or_else(|| {
+            let raised = self.up_term(Over(self.module, self.theory), term)?;
+            let raised = self.machine.normalize(raised);
+            self.machine.local::<Representations>().0.insert(term.clone(), raised.clone(), MOST_TERMS);
+            Some(raised)
+        })
+    }
+
+    pub(super) fn up_type(&self, over: Over, sort: SortId) -> Term {
+        self.qid(&literal::escape(over.1.sorts().name(sort)))
+    }
+
+    fn typed(&self, over: Over, name: &str, separator: char, sort: SortId) -> Term {
+        self.qid(&format!("{name}{separator}{}", literal::escape(over.1.sorts().name(sort))))
+    }
+
+    pub(super) fn up_variable(&self, over: Over, variable: &Variable) -> Term {
+        self.typed(over, &variable.name, ':', variable.sort)
+    }
+
+    pub(super) fn up_term(&mut self, over: Over, term: &Term) -> Option<Term> {
+        let Over(module, theory) = over;
+        let (symbol, sort) = (theory.signature().symbol(theory.symbol_of(term)), theory.sort_of(term));
+        let (name, mut arguments) = match (term.as_variable(), theory.unary_parts(term)) {
+            (Some(HOLE), _) => return self.constant("[]", "Context"),
+            (Some(name), _) => return Some(self.typed(over, name, ':', sort)),
+            _ if symbol.arity() == 0 => {
+                let token = Printer::new(&module.language, theory, &module.aliases).literal(term);
+                return Some(self.typed(over, token.as_deref().unwrap_or(&symbol.name), '.', sort));
+            }
+            (_, Some((base, height))) if height > UBig::ONE => {
+                (self.qid(&format!("{}^{height}", symbol.name)), vec![base])
+            }
+            (_, Some((base, _))) => (self.qid(&symbol.name), vec![base]),
+            _ => (self.qid(&symbol.name), term.arguments().cloned().collect()),
+        };
+        if symbol.axioms.assoc && symbol.axioms.comm {
+            arguments.sort_by_key(|argument| argument.as_variable() == Some(HOLE));
+        }
+        let raised = stack::guard(|| {
+            arguments.iter().map(|argument| self.up_term(over, argument)).collect::<Option<_>>()
+        })?;
+        let list = self.build("_,_", "TermList", raised)?;
+        self.build("_[_]", "Term", vec![name, list])
+    }
+
+    pub(super) fn up_expr(&mut self, over: Over, expr: &rwl_rewrite::Expr) -> Option<Term> {
+        self.up_term(over, &over.1.term(expr))
+    }
+
+    /// A term and its least sort.
+    pub(super) fn up_typed(&mut self, over: Over, term: &Term) -> Option<Vec<Term>> {
+        Some(vec![self.up_term(over, term)?, self.up_type(over, over.1.sort_of(term))])
+    }
+
+    pub(super) fn up_substitution(
+        &mut self,
+        over: Over,
+        variables: &[Variable],
+        values: &[Term],
+    ) -> Option<Term> {
+        let mut assignment = |(variable, value)| {
+            let sides = vec![self.up_variable(over, variable), self.up_term(over, value)?];
+            self.build("_<-_", "Assignment", sides)
+        };
+        let assignments = variables.iter().zip(values).map(&mut assignment).collect::<Option<_>>()?;
+        self.build("_;_", "Substitution", assignments)
+    }
+
+    fn up_condition(&mut self, over: Over, condition: &Condition) -> Option<Term> {
+        let (connective, left, right) = match condition {
+            Condition::Equal(left, right) => ("_=_", left, self.up_expr(over, right)?),
+            Condition::Match(left, right) => ("_:=_", left, self.up_expr(over, right)?),
+            Condition::Rewrite(left, right) => ("_=>_", left, self.up_expr(over, right)?),
+            Condition::Sort(left, sort) => ("_:_", left, self.up_type(over, *sort)),
+        };
+        let left = self.up_expr(over, left)?;
+        self.build(connective, "Condition", vec![left, right])
+    }
+
+    pub(super) fn up_metadata(&mut self, token: &str) -> Option<Term> {
+        let text =
+            self.theory.text(self.module.language.literal(LiteralSyntax::String)?, literal::string(token)?);
+        self.build("metadata", "Attr", vec![text])
+    }
+
+    fn up_statement_attributes(&mut self, over: Over, statement: &Statement) -> Option<Term> {
+        let (own, mut all) = (&statement.attributes, Vec::new());
+        for (flag, _) in [("owise", own.owise), ("nonexec", own.nonexec), ("variant", own.variant)]
+            .into_iter()
+            .filter(|flag| flag.1)
+        {
+            all.push(self.constant(flag, "Attr")?);
+        }
+        if let Some(label) = &own.label {
+            all.push(self.build("label", "Attr", vec![self.qid(label)])?);
+        }
+        if let Some(metadata) = &own.metadata {
+            all.push(self.up_metadata(metadata)?);
+        }
+        if let Some(items) = &own.print {
+            let item = |item: &PrintItem| match item {
+                PrintItem::Text(text) => self.qid(text),
+                PrintItem::Variable(variable) => self.up_variable(over, variable),
+            };
+            let list = self.build("__", "QidList", items.iter().map(item).collect())?;
+            all.push(self.build("print", "Attr", vec![list])?);
+        }
+        self.build("__", "AttrSet", all)
+    }
+
+    pub(super) fn up_statement(&mut self, over: Over, statement: &Statement) -> Option<Term> {
+        if !statement.draws.is_empty() {
+            return self.machine.fail("not supported: the meta-representation of a probabilistic rule", None);
+        }
+        let (names, sort, right) = match &statement.conclusion {
+            Conclusion::HasSort(sort) => {
+                (["mb_:_[_].", "cmb_:_if_[_]."], "MembAx", self.up_type(over, *sort))
+            }
+            Conclusion::Equals(rhs) => (["eq_=_[_].", "ceq_=_if_[_]."], "Equation", self.up_expr(over, rhs)?),
+            Conclusion::Becomes(rhs) => (["rl_=>_[_].", "crl_=>_if_[_]."], "Rule", self.up_expr(over, rhs)?),
+        };
+        let (mut parts, conditional) =
+            (vec![self.up_expr(over, &statement.lhs)?, right], !statement.conditions.is_empty());
+        if conditional {
+            let conjuncts = statement
+                .conditions
+                .iter()
+                .map(|condition| self.up_condition(over, condition))
+                .collect::<Option<_>>()?;
+            parts.push(self.build("_/\\_", "Condition", conjuncts)?);
+        }
+        parts.push(self.up_statement_attributes(over, statement)?);
+        self.build(names[usize::from(conditional)], sort, parts)
+    }
+}

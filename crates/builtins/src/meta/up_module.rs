@@ -1,0 +1,319 @@
+//! The representations of modules and views.
+
+use std::sync::Arc;
+
+use rwl_modules::{Argument, Module, Operator, Recipe, Target, TypeName};
+use rwl_rewrite::{Conclusion, Expr, SymbolId, Term, Theory, Variable};
+use rwl_syntax::ast::{ImportMode, ModuleExpression, Named, OpAttribute, Renaming};
+use rwl_syntax::{Span, literal};
+
+use super::Meta;
+use super::up::Over;
+use crate::strings::as_str;
+
+pub fn named(text: &str) -> Named {
+    Named { text: literal::unescape(text).into(), span: Span::default() }
+}
+
+fn bare_theory(module: &Module) -> Theory {
+    Theory::new(module.signature().clone(), Vec::new(), |_| None)
+}
+
+impl Meta<'_> {
+    fn escaped(&self, name: &str) -> Term {
+        self.qid(&literal::escape(name))
+    }
+
+    fn naturals(&mut self, name: &'static str, numbers: &[usize]) -> Option<Term> {
+        let kind = self.theory.sorts().kind(self.theory.sorts().find("NatList")?);
+        let numbers = numbers
+            .iter()
+            .map(|&number| self.theory.small_integer(kind, number as i64))
+            .collect::<Option<_>>()?;
+        let list = self.build("__", "NatList", numbers)?;
+        self.build(name, "Attr", vec![list])
+    }
+
+    fn words(&mut self, name: &'static str, words: impl Iterator<Item = String>) -> Option<Term> {
+        let list = self.build("__", "QidList", words.map(|word| self.qid(&word)).collect())?;
+        self.build(name, "Attr", vec![list])
+    }
+
+    fn up_operator(&mut self, over: Over, operator: &Operator, symbol: SymbolId) -> Option<Term> {
+        let (declared, own) = (over.0.declaration(symbol)?.clone(), &operator.attributes);
+        let (shared, axioms, mut all) = (&declared.attributes, declared.attributes.axioms, Vec::new());
+        let flags = [
+            ("assoc", axioms.assoc),
+            ("comm", axioms.comm),
+            ("idem", axioms.idem),
+            ("iter", axioms.iter),
+            ("ctor", own.has("ctor")),
+        ];
+        let others =
+            shared.flags.iter().filter(|flag| !["ctor", "ditto"].contains(flag)).map(|&flag| (flag, true));
+        for (flag, _) in flags.into_iter().chain(others).filter(|flag| flag.1) {
+            all.push(self.constant(flag, "Attr")?);
+        }
+        if let Some(identity) = over.0.signature().symbol(symbol).identity.get() {
+            let name = [["id", "right-id"], ["left-id", "id"]][usize::from(axioms.left_identity)]
+                [usize::from(axioms.right_identity)];
+            let identity = self.up_expr(over, identity)?;
+            all.push(self.build(name, "Attr", vec![identity])?);
+        }
+        let precedence: Vec<usize> = shared.precedence.into_iter().map(usize::from).collect();
+        for (name, numbers) in [
+            ("strat", &shared.strategy),
+            ("frozen", &shared.frozen),
+            ("poly", &shared.polymorphic),
+            ("prec", &precedence),
+        ] {
+            all.extend(if numbers.is_empty() { None } else { Some(self.naturals(name, numbers)?) });
+        }
+        if let Some(letters) = &shared.gather {
+            all.push(self.words("gather", letters.iter().map(char::to_string))?);
+        }
+        if !shared.format.is_empty() {
+            all.push(self.words("format", shared.format.iter().cloned())?);
+        }
+        if let Some(metadata) = &own.metadata {
+            all.push(self.up_metadata(metadata)?);
+        }
+        if let Some(tag) = own.builtin.as_ref().or(shared.builtin.as_ref()) {
+            let hook = self.build("id-hook", "Hook", vec![self.qid(&tag.group), self.qid(&tag.name)])?;
+            all.push(self.build("special", "Attr", vec![hook])?);
+        }
+        let up = |(name, polymorphic): (&TypeName, bool)| match name.resolve(over.1.sorts()) {
+            Some(sort) if !polymorphic => self.up_type(over, sort),
+            _ => self.qid("Universal"),
+        };
+        let mut types: Vec<Term> = operator.types().map(up).collect();
+        let range = types.pop()?;
+        let parts = vec![
+            self.qid(&operator.name.token),
+            self.build("__", "TypeList", types)?,
+            range,
+            self.build("__", "AttrSet", all)?,
+        ];
+        self.build("op_:_->_[_].", "OpDecl", parts)
+    }
+
+    fn up_renaming(&mut self, item: &Renaming) -> Option<Term> {
+        let (name, parts) = match item {
+            Renaming::Sort(from, to) | Renaming::Class(from, to) => {
+                ("sort_to_", vec![self.escaped(&from.text), self.escaped(&to.text)])
+            }
+            Renaming::Label(from, to) => {
+                ("label_to_", vec![self.escaped(&from.text), self.escaped(&to.text)])
+            }
+            Renaming::Attribute { from, to, .. } => {
+                let [from, to] = [from, to].map(|name| self.qid(&format!("{}`:_", name.text)));
+                ("op_to_[_]", vec![from, to, self.constant("none", "AttrSet")?])
+            }
+            Renaming::Operator { from, arity, to, attributes, .. } => {
+                let mut parts = vec![self.qid(&from.token)];
+                if let Some(arity) = arity {
+                    let domain =
+                        arity.domain.iter().map(|written| self.escaped(&written.to_string())).collect();
+                    parts.extend([
+                        self.build("__", "TypeList", domain)?,
+                        self.escaped(&arity.range.to_string()),
+                    ]);
+                }
+                let mut syntax = Vec::new();
+                for (attribute, _) in attributes {
+                    match attribute {
+                        OpAttribute::Precedence(number) => {
+                            syntax.push(self.naturals("prec", &[number.parse().ok()?])?)
+                        }
+                        OpAttribute::List(name @ ("gather" | "format"), words) => {
+                            syntax.push(self.words(name, words.iter().cloned())?)
+                        }
+                        _ => {}
+                    }
+                }
+                parts.extend([self.qid(&to.token), self.build("__", "AttrSet", syntax)?]);
+                (if arity.is_some() { "op_:_->_to_[_]" } else { "op_to_[_]" }, parts)
+            }
+        };
+        self.build(name, "Renaming", parts)
+    }
+
+    fn up_instance(&mut self, base: Term, arguments: &[Argument]) -> Option<Term> {
+        let mut up = |argument: &Argument| self.up_argument(argument);
+        let list = arguments.iter().map(&mut up).collect::<Option<_>>()?;
+        let list = self.build("_,_", "ParameterList", list)?;
+        self.build("_{_}", "Expression", vec![base, list])
+    }
+
+    fn up_argument(&mut self, argument: &Argument) -> Option<Term> {
+        let Argument::View(view) = argument else { return Some(self.qid(argument.name())) };
+        let Some((base, arguments)) = &view.instance_of else { return Some(self.qid(&view.name)) };
+        let base = self.up_argument(&Argument::View(base.clone()))?;
+        self.up_instance(base, arguments)
+    }
+
+    fn up_expression(&mut self, module: &Module) -> Option<Term> {
+        match &module.head.recipe {
+            Recipe::Written | Recipe::ParameterCopy(_) => Some(self.qid(module.name())),
+            Recipe::Sum => {
+                let operands = module
+                    .head
+                    .imports
+                    .iter()
+                    .map(|(_, operand)| self.up_expression(operand))
+                    .collect::<Option<_>>()?;
+                self.build("_+_", "ModuleExpression", operands)
+            }
+            Recipe::Renamed(base, items) => {
+                let items = items.iter().map(|item| self.up_renaming(item)).collect::<Option<_>>()?;
+                let parts = vec![self.up_expression(base)?, self.build("_,_", "RenamingSet", items)?];
+                self.build("_*(_)", "ModuleExpression", parts)
+            }
+            Recipe::Instance(base, arguments) => {
+                self.up_expression(base).and_then(|base| self.up_instance(base, arguments))
+            }
+        }
+    }
+
+    fn up_imports(&mut self, imports: &[(ImportMode, Arc<Module>)]) -> Option<Term> {
+        let mut all = Vec::new();
+        for (mode, import) in
+            imports.iter().filter(|(_, import)| !matches!(import.head.recipe, Recipe::ParameterCopy(_)))
+        {
+            let expression = self.up_expression(import)?;
+            all.push(self.build(
+                ["protecting_.", "extending_.", "including_.", "generated-by_."][*mode as usize],
+                "Import",
+                vec![expression],
+            )?);
+        }
+        self.build("__", "ImportList", all)
+    }
+
+    /// The part of a module that the function `name` gives.
+    fn up_section(&mut self, over: Over, name: &str, flat: bool) -> Option<Term> {
+        let (module, mut all) = (over.0, Vec::new());
+        let layers = module.layers().skip(if flat { 0 } else { module.closure.len() });
+        let (set, wanted): (_, fn(&Conclusion) -> bool) = match name {
+            "upImports" => return self.up_imports(if flat { &[] } else { &module.head.imports }),
+            "upSorts" => {
+                return self.build(
+                    "_;_",
+                    "SortSet",
+                    layers.flat_map(|layer| &layer.own.sorts).map(|sort| self.escaped(sort)).collect(),
+                );
+            }
+            "upSubsortDecls" => {
+                for (sub, sup) in layers.flat_map(|layer| &layer.own.subsorts) {
+                    all.push(self.build(
+                        "subsort_<_.",
+                        "SubsortDecl",
+                        vec![self.escaped(sub), self.escaped(sup)],
+                    )?);
+                }
+                return self.build("__", "SubsortDeclSet", all);
+            }
+            "upOpDecls" => {
+                for (layer, (operator, symbol)) in
+                    layers.flat_map(|layer| layer.own_operators().map(move |own| (layer, own)))
+                {
+                    all.push(self.up_operator(over, operator, module.adopt_symbol(layer, symbol)?)?);
+                }
+                return self.build("__", "OpDeclSet", all);
+            }
+            "upStratDecls" => return self.constant("none", "StratDeclSet"),
+            "upSds" => return self.constant("none", "StratDefSet"),
+            "upMbs" => ("MembAxSet", |conclusion| matches!(conclusion, Conclusion::HasSort(_))),
+            "upEqs" => ("EquationSet", |conclusion| matches!(conclusion, Conclusion::Equals(_))),
+            _ => ("RuleSet", |conclusion| matches!(conclusion, Conclusion::Becomes(_))),
+        };
+        let statements = if flat { module.flat_statements() } else { module.statements.clone() };
+        let all = statements
+            .iter()
+            .filter(|statement| wanted(&statement.conclusion))
+            .map(|statement| self.up_statement(over, statement));
+        all.collect::<Option<_>>().and_then(|all| self.build("__", set, all))
+    }
+
+    fn up_header(&mut self, name: &str, parameters: &[rwl_modules::Parameter]) -> Option<Term> {
+        let mut all = Vec::new();
+        for parameter in parameters {
+            let sides = vec![self.qid(&parameter.name), self.up_expression(&parameter.theory)?];
+            all.push(self.build("_::_", "ParameterDecl", sides)?);
+        }
+        if all.is_empty() {
+            return Some(self.qid(name));
+        }
+        let list = self.build("_,_", "ParameterDeclList", all)?;
+        self.build("_{_}", "Header", vec![self.qid(name), list])
+    }
+
+    pub(super) fn up_named_module(&mut self) -> Option<Term> {
+        let expression = ModuleExpression::Name(named(as_str(&self.args[0])?));
+        let module = self.environment.library.module(&expression, &mut Vec::new()).ok()?;
+        let flat = self.args.get(1).map_or(Some(false), |flag| self.theory.as_boolean(flag))?;
+        let (theory, function, kind) =
+            (bare_theory(&module), self.module.builtin(self.symbol)?.name.clone(), module.head.kind);
+        if &*function != "upModule" {
+            return self.up_section(Over(&module, &theory), &function, flat);
+        }
+        let mut parts =
+            vec![self.up_header(module.name(), if flat { &[] } else { &module.head.parameters })?];
+        for section in ["upImports", "upSorts", "upSubsortDecls", "upOpDecls", "upMbs", "upEqs"]
+            .into_iter()
+            .chain(kind.rules.then_some("upRls"))
+        {
+            parts.push(self.up_section(Over(&module, &theory), section, flat)?);
+        }
+        let names = [
+            ["fmod_is_sorts_.____endfm", "mod_is_sorts_._____endm"],
+            ["fth_is_sorts_.____endfth", "th_is_sorts_._____endth"],
+        ];
+        self.build(names[usize::from(kind.theory)][usize::from(kind.rules)], "Module", parts)
+    }
+
+    pub(super) fn up_view(&mut self) -> Option<Term> {
+        let view = self.environment.library.view(&named(as_str(&self.args[0])?)).ok()?;
+        let (mut sorts, mut operators, from) = (Vec::new(), Vec::new(), bare_theory(&view.from));
+        for (from, to) in view.sort_mappings() {
+            sorts.push(self.build("sort_to_.", "SortMapping", vec![self.escaped(from), self.escaped(to)])?);
+        }
+        for (id, target) in view.operator_mappings() {
+            let symbol = view.from.signature().symbol(id);
+            operators.push(match target {
+                Target::Name(name, _) => {
+                    self.build("op_to_.", "OpMapping", vec![self.qid(&symbol.name), self.qid(&name.token)])?
+                }
+                Target::Term { module, variables, term } => {
+                    let variable =
+                        |(name, &sort): (&Arc<str>, _)| Expr::variable(Variable { name: name.clone(), sort });
+                    let pattern = Expr::apply(
+                        id,
+                        variables.iter().zip(&symbol.profiles[0].domain).map(variable).collect(),
+                    );
+                    let sides = vec![
+                        self.up_expr(Over(&view.from, &from), &pattern)?,
+                        self.up_expr(Over(module, &bare_theory(module)), term)?,
+                    ];
+                    self.build("op_to term_.", "OpMapping", sides)?
+                }
+            });
+        }
+        let target = view
+            .to
+            .head
+            .imports
+            .last()
+            .filter(|_| !view.parameters.is_empty())
+            .map_or(&view.to, |(_, written)| written);
+        let parts = vec![
+            self.up_header(&view.name, &view.parameters)?,
+            self.up_expression(&view.from)?,
+            self.up_expression(target)?,
+            self.build("__", "SortMappingSet", sorts)?,
+            self.build("__", "OpMappingSet", operators)?,
+            self.constant("none", "StratMappingSet")?,
+        ];
+        self.build("view_from_to_is___endv", "View", parts)
+    }
+}

@@ -1,0 +1,187 @@
+//! `modelCheck`: the LTL checker over a theory's own states.
+
+use hashbrown::HashMap;
+use indexmap::IndexSet;
+use rwl_ltl::{Formula, FormulaId, Formulas, Step, System};
+use rwl_modules::Module;
+use rwl_rewrite::{Builtin, Call, KindId, Machine, StateGraph, StateId, SymbolId, Term, Theory, stack};
+use rwl_syntax::LiteralSyntax;
+
+use crate::boxed;
+
+/// The operators of MODEL-CHECKER, whatever they have been renamed to.
+struct Vocabulary {
+    /// `True`, `False`, not, and, or, next, until and release.
+    connectives: Vec<SymbolId>,
+    satisfies: SymbolId,
+    counterexample: SymbolId,
+    list: SymbolId,
+    transition: SymbolId,
+    unlabeled: SymbolId,
+    deadlock: SymbolId,
+    qid: SymbolId,
+}
+
+impl Vocabulary {
+    fn find(module: &Module, check: SymbolId) -> Option<Self> {
+        let signature = module.signature();
+        let find = |name: &str, domain: &[KindId], fits: &dyn Fn(KindId) -> bool| {
+            let has_domain = |id| {
+                domain.iter().enumerate().all(|(index, &kind)| signature.argument_kind(id, index) == kind)
+            };
+            let is_named = |id| module.declaration(id).is_some_and(|operator| &*operator.first_name == name);
+            let mut all = signature
+                .symbols()
+                .filter(|(id, symbol)| is_named(*id) && fits(symbol.kind()) && has_domain(*id));
+            all.next().map(|(id, _)| id)
+        };
+        let within = |name, kind| find(name, &[], &|own| own == kind);
+        let [state, formula] = [0, 1].map(|index| signature.argument_kind(check, index));
+        let names = ["True", "False", "~_", "_/\\_", "_\\/_", "O_", "_U_", "_R_"];
+        let counterexample = within("counterexample", signature.symbol(check).kind())?;
+        let steps = signature.argument_kind(counterexample, 0);
+        let transition = find("`{_`,_`}", &[state], &|own| own == steps)?;
+        let rule = signature.argument_kind(transition, 1);
+        Some(Self {
+            connectives: names.into_iter().map(|name| within(name, formula)).collect::<Option<_>>()?,
+            satisfies: find("_|=_", &[state, formula], &|_| true)?,
+            list: within("__", steps)?,
+            unlabeled: within("unlabeled", rule)?,
+            deadlock: within("deadlock", rule)?,
+            qid: module.language.literal(LiteralSyntax::Qid)?,
+            counterexample,
+            transition,
+        })
+    }
+}
+
+struct Checker<'a> {
+    theory: &'a Theory,
+    machine: &'a mut Machine,
+    words: &'a Vocabulary,
+    formulas: Formulas,
+    known: HashMap<Term, FormulaId>,
+    propositions: IndexSet<Term>,
+    graph: StateGraph,
+    /// Where each expanded state's successors are in `targets`, and how many.
+    expanded: Vec<Option<(usize, u32)>>,
+    targets: Vec<StateId>,
+    /// The state whose propositions were asked for last.
+    current: (StateId, Term),
+}
+
+/// The machine has halted.
+struct Halted;
+
+impl Checker<'_> {
+    /// A formula in negative normal form.
+    fn formula(&mut self, term: &Term) -> Option<FormulaId> {
+        if let Some(&known) = self.known.get(term) {
+            return Some(known);
+        }
+        let connective = |term: &Term| {
+            self.words.connectives.iter().position(|&symbol| symbol == self.theory.symbol_of(term))
+        };
+        let mut proposition = |term: &Term| {
+            let wanted = self.theory.signature().symbol(self.words.satisfies).profiles[0].domain[1];
+            (connective(term).is_none()
+                && !self.theory.sorts().is_error(self.theory.sort_of(term))
+                && self.theory.has_sort(term, wanted))
+            .then(|| self.propositions.insert_full(term.clone()).0 as u32)
+        };
+        let formula = match (connective(term), term.args()) {
+            (None, _) => Formula::Prop(proposition(term)?),
+            (Some(0), _) => Formula::True,
+            (Some(1), _) => Formula::False,
+            (Some(2), [negated]) => Formula::NotProp(proposition(negated)?),
+            (Some(_), [next]) => Formula::Next(stack::guard(|| self.formula(next))?),
+            (Some(place), [left, right]) => {
+                let (left, right) = stack::guard(|| Some((self.formula(left)?, self.formula(right)?)))?;
+                [Formula::And, Formula::Or, Formula::Or, Formula::Until, Formula::Release][place - 3](
+                    left, right,
+                )
+            }
+            _ => return None,
+        };
+        let id = self.formulas.add(formula);
+        self.known.insert(term.clone(), id);
+        Some(id)
+    }
+
+    fn steps(&mut self, steps: &[Step]) -> Term {
+        let mut transitions = Vec::new();
+        for step in steps {
+            let target = step.successor.and_then(|index| self.successor(step.state, index).ok().flatten());
+            let taken = self
+                .graph
+                .expand(self.machine, step.state)
+                .into_iter()
+                .find(|transition| Some(transition.to) == target);
+            let name = match taken.map(|transition| &self.theory.statement(transition.rule).attributes.label)
+            {
+                Some(Some(label)) => self.theory.text(self.words.qid, label.as_bytes()),
+                Some(None) => self.theory.constant(self.words.unlabeled),
+                None => self.theory.constant(self.words.deadlock),
+            };
+            transitions.push(
+                self.theory
+                    .make(self.words.transition, &mut [self.graph.term(self.machine, step.state), name]),
+            );
+        }
+        self.theory.make(self.words.list, &mut transitions)
+    }
+}
+
+impl System for Checker<'_> {
+    type Error = Halted;
+
+    fn successor(&mut self, state: u32, index: u32) -> Result<Option<u32>, Halted> {
+        self.expanded.resize(self.graph.state_count(), None);
+        let (start, count) = *self.expanded[state as usize].get_or_insert_with(|| {
+            let start = self.targets.len();
+            let distinct: IndexSet<StateId, hashbrown::DefaultHashBuilder> =
+                self.graph.expand(self.machine, state).iter().map(|transition| transition.to).collect();
+            self.targets.extend(distinct);
+            (start, (self.targets.len() - start) as u32)
+        });
+        self.poll().map(|()| (index < count).then(|| self.targets[start + index as usize]))
+    }
+
+    fn holds(&mut self, state: u32, proposition: u32) -> Result<bool, Halted> {
+        if self.current.0 != state {
+            self.current = (state, self.graph.term(self.machine, state));
+        }
+        let verdict = self.machine.apply(
+            self.words.satisfies,
+            &mut [self.current.1.clone(), self.propositions[proposition as usize].clone()],
+        );
+        self.poll().map(|()| self.theory.as_boolean(&verdict) == Some(true))
+    }
+
+    fn poll(&mut self) -> Result<(), Halted> {
+        self.machine.tick().then_some(()).ok_or(Halted)
+    }
+}
+
+fn check(Call { theory, machine, args, .. }: Call, words: &Vocabulary) -> Option<Term> {
+    let negation = machine.apply(words.connectives[2], &mut [args[1].clone()]);
+    let (graph, current) = (StateGraph::new(machine, &args[0]), (0, args[0].clone()));
+    let (formulas, known, propositions, expanded, targets) = Default::default();
+    let mut checker =
+        Checker { theory, machine, words, formulas, known, propositions, graph, expanded, targets, current };
+    let (root, formulas) = (checker.formula(&negation)?, std::mem::take(&mut checker.formulas));
+    match rwl_ltl::find_run(&formulas, root, &mut checker).ok()? {
+        None => theory.boolean(true),
+        Some(lasso) => {
+            Some(theory.make(
+                words.counterexample,
+                &mut [checker.steps(&lasso.lead_in), checker.steps(&lasso.cycle)],
+            ))
+        }
+    }
+}
+
+pub fn model_check(module: &Module, symbol: SymbolId) -> Option<Box<dyn Builtin>> {
+    let words = Vocabulary::find(module, symbol)?;
+    boxed(move |call| check(call, &words))
+}

@@ -1,0 +1,95 @@
+//! Questions for a satisfiability solver.
+
+mod formula;
+
+use std::sync::Arc;
+
+use rwl_modules::Module;
+use rwl_rewrite::{Builtin, Expr, Machine, Term};
+
+use crate::cache::Cache;
+use crate::{Environment, boxed};
+use formula::Reader;
+pub use formula::{Formula, Node, Operation, Type};
+
+const MOST_ANSWERS: usize = 1 << 16;
+
+/// A decision procedure.
+pub trait Oracle {
+    /// Whether the formula has a model, or why that is not known.
+    fn is_satisfiable(&mut self, formula: &Formula) -> Result<bool, String>;
+}
+
+/// Why a question has no answer.
+pub enum Refusal {
+    /// This subterm is not built from the solver's operators and variables.
+    NotAFormula(Expr),
+    /// The solver gave up, for this reason.
+    Undecided(String),
+}
+
+impl Refusal {
+    /// What to tell the user.
+    pub fn message(&self) -> String {
+        match self {
+            Self::NotAFormula(_) => "the solver cannot read this part of a formula".into(),
+            Self::Undecided(reason) => format!("the solver could not decide a formula ({reason})"),
+        }
+    }
+}
+
+#[derive(Default)]
+struct Solver(Option<Box<dyn Oracle>>);
+
+/// Whether `holds` has a model in which `fails`, if given, is false.
+pub fn is_satisfiable(
+    environment: &Environment,
+    machine: &mut Machine,
+    module: &Module,
+    holds: &Expr,
+    fails: Option<&Expr>,
+) -> Result<bool, Refusal> {
+    let mut reader = Reader::new(module);
+    let mut conjuncts = vec![reader.proposition(holds).map_err(Refusal::NotAFormula)?];
+    if let Some(fails) = fails {
+        let place = reader.proposition(fails).map_err(Refusal::NotAFormula)?;
+        conjuncts.push(reader.formula.push(Node::Apply(Operation::Not, vec![place])));
+    }
+    reader.formula.push(Node::Apply(Operation::And, conjuncts));
+    machine
+        .local::<Solver>()
+        .0
+        .get_or_insert_with(environment.oracle)
+        .is_satisfiable(&reader.formula)
+        .map_err(Refusal::Undecided)
+}
+
+/// Whether each formula, with the negation of another, has a model.
+#[derive(Default)]
+struct Answers(Cache<(Term, Option<Term>), bool>);
+
+pub(crate) fn question(
+    environment: &Arc<Environment>,
+    module: &Arc<Module>,
+    name: &str,
+) -> Option<Box<dyn Builtin>> {
+    let (environment, module, wants_model) = (environment.clone(), module.clone(), name == "check-sat");
+    boxed(move |call| {
+        let key = (call.args.first()?.clone(), call.args.get(1).cloned());
+        let known = call.machine.local::<Answers>().0.get(&key);
+        let has_model = known.or_else(|| {
+            let (holds, fails) =
+                (call.theory.expr(&key.0), key.1.as_ref().map(|term| call.theory.expr(term)));
+            match is_satisfiable(&environment, call.machine, &module, &holds, fails.as_ref()) {
+                Ok(answer) => {
+                    (call.machine.local::<Answers>().0.insert(key, answer, MOST_ANSWERS), Some(answer)).1
+                }
+                Err(refusal) => call.machine.fail(
+                    refusal.message(),
+                    Some(if let Refusal::NotAFormula(part) = refusal { part } else { holds }),
+                ),
+            }
+        })?;
+        call.theory.boolean(has_model == wants_model)
+    })
+}

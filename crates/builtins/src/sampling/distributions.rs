@@ -1,0 +1,78 @@
+//! The distributions of module DISTRIBUTION.
+
+use rand::{Rng, RngExt};
+use rand_distr::{ChiSquared, Exp, FisherF, Gamma, Geometric, LogNormal, Normal, Pareto, Poisson, Weibull};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Family {
+    Normal,
+    Exponential,
+    Uniform,
+    Gamma,
+    Weibull,
+    ChiSquared,
+    LogNormal,
+    Erlang,
+    Fisher,
+    Geometric,
+    Pascal,
+    Pareto,
+    Bernoulli,
+}
+
+/// Each family's constructor, and what its parameters must be.
+const FAMILIES: [(Family, &str, &str); 13] = [
+    (Family::Normal, "Norm", "a standard deviation of at least 0"),
+    (Family::Exponential, "Exp", "a rate above 0"),
+    (Family::Uniform, "Unif", "a low end that is not above the high end"),
+    (Family::Gamma, "Gam", "a shape and a scale above 0"),
+    (Family::Weibull, "Weib", "a scale and a shape above 0"),
+    (Family::ChiSquared, "Chi", "degrees of freedom above 0"),
+    (Family::LogNormal, "Log", "a sigma of at least 0"),
+    (Family::Erlang, "Erlang", "a shape and a rate above 0"),
+    (Family::Fisher, "Fisher", "degrees of freedom above 0"),
+    (Family::Geometric, "Geom", "a probability above 0 and at most 1"),
+    (Family::Pascal, "Pascal", "at least one success, and a probability above 0 and at most 1"),
+    (Family::Pareto, "Pareto", "a scale and a shape above 0"),
+    (Family::Bernoulli, "Bernoulli", "a probability from 0 to 1"),
+];
+
+impl Family {
+    pub fn named(constructor: &str) -> Option<Self> {
+        FAMILIES.iter().find(|entry| entry.1 == constructor).map(|entry| entry.0)
+    }
+
+    pub fn complaint(self) -> String {
+        let (_, name, needs) = FAMILIES[self as usize];
+        format!("bad distribution parameters: {name} needs finite numbers, with {needs}")
+    }
+
+    /// One draw, or `None` if the parameters are bad.
+    pub fn sample(self, parameters: &[f64], rng: &mut impl Rng) -> Option<f64> {
+        let positive = parameters.iter().all(|&value| value > 0.0);
+        parameters.iter().all(|value| value.is_finite()).then_some(())?;
+        Some(match (self, parameters) {
+            (Self::Normal, &[mean, sd]) if sd >= 0.0 => rng.sample(Normal::new(mean, sd).ok()?),
+            (Self::LogNormal, &[mu, sigma]) if sigma >= 0.0 => rng.sample(LogNormal::new(mu, sigma).ok()?),
+            (Self::Uniform, &[low, high]) if low <= high => low + (high - low) * rng.random::<f64>(),
+            (Self::Bernoulli, &[p]) if (0.0..=1.0).contains(&p) => f64::from(rng.random::<f64>() < p),
+            _ if !positive => return None,
+            (Self::Exponential, &[rate]) => rng.sample(Exp::new(rate).ok()?),
+            (Self::Gamma, &[shape, scale]) => rng.sample(Gamma::new(shape, scale).ok()?),
+            (Self::Weibull, &[scale, shape]) => rng.sample(Weibull::new(scale, shape).ok()?),
+            (Self::ChiSquared, &[degrees]) => rng.sample(ChiSquared::new(degrees).ok()?),
+            (Self::Erlang, &[shape, rate]) => rng.sample(Gamma::new(shape, rate.recip()).ok()?),
+            (Self::Fisher, &[d1, d2]) => rng.sample(FisherF::new(d1, d2).ok()?),
+            (Self::Pareto, &[scale, shape]) => rng.sample(Pareto::new(scale, shape).ok()?),
+            (Self::Geometric, &[p]) => rng.sample(Geometric::new(p).ok()?) as f64 + 1.0,
+            (Self::Pascal, &[successes, 1.0]) => successes,
+            // The number of failures is Poisson with a gamma-distributed mean.
+            (Self::Pascal, &[successes, p]) if p < 1.0 => {
+                let mean: f64 = rng.sample(Gamma::new(successes, (1.0 - p) / p).ok()?);
+                successes + Poisson::new(mean).map_or(mean.round(), |failures| rng.sample(failures))
+            }
+            _ => return None,
+        })
+        .filter(|value| !value.is_nan())
+    }
+}

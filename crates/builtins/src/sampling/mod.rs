@@ -1,0 +1,117 @@
+//! Random numbers. Each is a function of the seed, the sample and an index, so reduction stays pure.
+
+mod distributions;
+mod twister;
+
+use rand::SeedableRng;
+use rand::rngs::Xoshiro256PlusPlus;
+use rwl_modules::Module;
+use rwl_rewrite::{Builtin, Call, Machine, Role, SortId, Stream, SymbolId, Term, Theory, UBig};
+use smallvec::SmallVec;
+
+use crate::{as_number, boxed};
+use distributions::Family;
+use twister::Twister;
+
+/// Who is asking. Equal indexes of different askers give unrelated numbers.
+#[derive(Clone, Copy)]
+pub enum Purpose {
+    Random,
+    Draw,
+    Rule,
+    /// Choosing among a state's successors.
+    Scheduler,
+}
+
+/// SplitMix64's output function, a bijection that spreads each bit over all.
+fn scramble(word: u64) -> u64 {
+    let word = word.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let word = (word ^ word >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let word = (word ^ word >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    word ^ word >> 31
+}
+
+/// 64 random bits for an index, which is given in words.
+pub fn random_bits(Stream { seed, sample }: Stream, purpose: Purpose, index: &[u64]) -> u64 {
+    let start =
+        [seed, sample.map_or(0, |sample| sample.wrapping_add(1)), purpose as u64 + 4 * index.len() as u64];
+    start.iter().chain(index).fold(0, |state, &word| scramble(state ^ scramble(word)))
+}
+
+#[inline]
+fn natural(term: &Term) -> Option<UBig> {
+    term.as_small().map_or_else(
+        || term.as_big()?.clone().try_into().ok(),
+        |small| u64::try_from(small).ok().map(UBig::from),
+    )
+}
+
+pub fn random(call: Call) -> Option<Term> {
+    let (index, stream) = (natural(&call.args[0])?, call.machine.stream());
+    let value = match stream.sample {
+        None => call.machine.local::<Twister>().output((stream.seed ^ stream.seed >> 32) as u32, &index),
+        Some(_) => (random_bits(stream, Purpose::Random, index.as_words()) >> 32) as u32,
+    };
+    call.theory.small_integer(call.theory.signature().symbol(call.symbol).kind(), value.into())
+}
+
+fn sample(
+    theory: &Theory,
+    machine: &mut Machine,
+    (family, constructor): (Family, SymbolId),
+    parameters: &[Term],
+    bits: u64,
+) -> Option<f64> {
+    let numbers: SmallVec<[f64; 2]> =
+        parameters.iter().map(|parameter| as_number(theory, parameter)).collect::<Option<_>>()?;
+    let written = || theory.expr(&theory.make(constructor, &mut parameters.to_vec()));
+    family
+        .sample(&numbers, &mut Xoshiro256PlusPlus::seed_from_u64(bits))
+        .or_else(|| machine.fail(family.complaint(), Some(written())))
+}
+
+struct Constructor {
+    family: Family,
+    float: SymbolId,
+}
+
+impl Builtin for Constructor {
+    fn apply(&self, _: Call<'_>) -> Option<Term> {
+        None
+    }
+
+    /// A count can be drawn as an integer, and a Bernoulli trial as a truth value.
+    fn draw(&self, call: Call<'_>, sort: SortId, index: u64) -> Option<Term> {
+        let (theory, bits) = (call.theory, random_bits(call.machine.stream(), Purpose::Rule, &[index]));
+        let value = sample(theory, call.machine, (self.family, call.symbol), call.args, bits)?;
+        let is_count = matches!(self.family, Family::Geometric | Family::Pascal | Family::Bernoulli);
+        let count = is_count.then(|| theory.small_integer(theory.sorts().kind(sort), value as i64)).flatten();
+        let truth = (self.family == Family::Bernoulli).then(|| theory.boolean(value == 1.0)).flatten();
+        [Some(theory.float(self.float, value)), count, truth]
+            .into_iter()
+            .flatten()
+            .find(|term| theory.has_sort(term, sort))
+    }
+}
+
+pub fn constructor(module: &Module, name: &str) -> Option<Box<dyn Builtin>> {
+    Some(Box::new(Constructor {
+        family: Family::named(name)?,
+        float: module.signature().with_role(Role::FloatLiteral)?,
+    }))
+}
+
+pub fn draw(module: &Module) -> Option<Box<dyn Builtin>> {
+    let family = |id| {
+        Some((Family::named(&module.builtin(id).filter(|tag| &*tag.group == "distribution")?.name)?, id))
+    };
+    let families: Vec<(Family, SymbolId)> =
+        module.signature().symbols().filter_map(|(id, _)| family(id)).collect();
+    let float = module.signature().with_role(Role::FloatLiteral)?;
+    boxed(move |call| {
+        let [distribution, index] = call.args else { return None };
+        let family = *families.iter().find(|(_, id)| *id == call.theory.symbol_of(distribution))?;
+        let bits = random_bits(call.machine.stream(), Purpose::Draw, natural(index)?.as_words());
+        Some(call.theory.float(float, sample(call.theory, call.machine, family, distribution.args(), bits)?))
+    })
+}

@@ -1,0 +1,207 @@
+//! Strings of bytes and quoted identifiers.
+
+use rwl_modules::Module;
+use rwl_rewrite::{Builtin, Call, Halt, KindId, SymbolId, Term, UBig};
+use rwl_syntax::{LiteralSyntax, literal};
+
+use crate::boxed;
+
+/// No string may be longer than this.
+const MOST_BYTES: usize = 1 << 30;
+
+pub fn as_str(term: &Term) -> Option<&str> {
+    std::str::from_utf8(term.as_text()?).ok()
+}
+
+fn literal_in(module: &Module, kind: KindId, syntax: LiteralSyntax) -> Option<SymbolId> {
+    let mut all = module.signature().symbols().filter(|(_, symbol)| symbol.kind() == kind);
+    all.find(|&(id, _)| module.language.notation(id).literal == Some(syntax)).map(|(id, _)| id)
+}
+
+/// The operator of the strings in `kind`.
+pub fn text_symbol(module: &Module, kind: KindId) -> Option<SymbolId> {
+    literal_in(module, kind, LiteralSyntax::String)
+}
+
+/// The associative operator of `kind` that has these axioms.
+pub fn collector(module: &Module, kind: KindId, comm: bool) -> Option<SymbolId> {
+    let fits = |symbol: &rwl_rewrite::Symbol| {
+        symbol.kind() == kind
+            && symbol.axioms.assoc
+            && symbol.axioms.comm == comm
+            && symbol.axioms.has_identity()
+    };
+    module.signature().symbols().find(|(_, symbol)| fits(symbol)).map(|(id, _)| id)
+}
+
+/// A natural number as a position; a huge one is just past any end.
+fn position(term: &Term) -> Option<usize> {
+    Some(UBig::try_from(term.as_integer()?).ok()?.try_into().unwrap_or(usize::MAX))
+}
+
+fn natural(call: &Call, value: usize) -> Option<Term> {
+    call.theory.small_integer(call.theory.signature().symbol(call.symbol).kind(), value as i64)
+}
+
+fn is_white(byte: &u8) -> bool {
+    byte.is_ascii_whitespace() || *byte == 11
+}
+
+fn trim(text: &[u8], [start, end]: [bool; 2]) -> Vec<u8> {
+    let from = if start { text.iter().take_while(|byte| is_white(byte)).count() } else { 0 };
+    let cut = if end { text[from..].iter().rev().take_while(|byte| is_white(byte)).count() } else { 0 };
+    text[from..text.len() - cut].into()
+}
+
+pub fn string(module: &Module, symbol: SymbolId, name: &str) -> Option<Box<dyn Builtin>> {
+    let string = text_symbol(module, module.signature().symbol(symbol).kind());
+    let change = |function: fn(&[u8]) -> Vec<u8>| {
+        boxed(move |call| Some(call.theory.text(string?, function(call.args[0].as_text()?))))
+    };
+    let relation = |holds: fn(&[u8], &[u8]) -> bool| {
+        boxed(move |call| call.theory.boolean(holds(call.args[0].as_text()?, call.args.get(1)?.as_text()?)))
+    };
+    let class = |holds: fn(&u8) -> bool| {
+        boxed(
+            move |call| {
+                if let [only] = call.args[0].as_text()? { call.theory.boolean(holds(only)) } else { None }
+            },
+        )
+    };
+    let search = |backwards: bool| {
+        let not_found = module.with_builtin("not-found")?;
+        boxed(move |call| {
+            let (text, wanted, from) =
+                (call.args[0].as_text()?, call.args.get(1)?.as_text()?, position(call.args.get(2)?)?);
+            let is_there = |&start: &usize| text[start..].starts_with(wanted);
+            let found = if backwards {
+                (0..=from.min(text.len())).rfind(is_there)
+            } else {
+                (from..=text.len()).find(is_there)
+            };
+            found.map_or_else(|| Some(call.theory.constant(not_found)), |start| natural(&call, start))
+        })
+    };
+    match name {
+        "_+_" => boxed(move |call| {
+            let parts = [call.args[0].as_text()?, call.args.get(1)?.as_text()?];
+            if parts[0].len() + parts[1].len() > MOST_BYTES {
+                call.machine
+                    .halt(Halt::Limit(format!("a string would pass the size limit of {MOST_BYTES} bytes")));
+                return None;
+            }
+            if parts[0].len() + parts[1].len() > 1 << 16 {
+                call.machine.poll_soon();
+            }
+            Some(call.theory.text(string?, parts.concat()))
+        }),
+        "substr" => boxed(move |call| {
+            let text = call.args[0].as_text()?;
+            let rest = &text[position(call.args.get(1)?)?.min(text.len())..];
+            Some(call.theory.text(string?, &rest[..position(call.args.get(2)?)?.min(rest.len())]))
+        }),
+        "char" => {
+            boxed(move |call| Some(call.theory.text(string?, [u8::try_from(position(&call.args[0])?).ok()?])))
+        }
+        "ascii" => boxed(|call| {
+            if let [only] = call.args[0].as_text()? { natural(&call, usize::from(*only)) } else { None }
+        }),
+        "length" => boxed(|call| natural(&call, call.args[0].as_text()?.len())),
+        "find" => search(false),
+        "rfind" => search(true),
+        "_<_" => relation(|a, b| a < b),
+        "_<=_" => relation(|a, b| a <= b),
+        "_>_" => relation(|a, b| a > b),
+        "_>=_" => relation(|a, b| a >= b),
+        "startsWith" => relation(<[u8]>::starts_with),
+        "endsWith" => relation(<[u8]>::ends_with),
+        "upperCase" => change(<[u8]>::to_ascii_uppercase),
+        "lowerCase" => change(<[u8]>::to_ascii_lowercase),
+        "trim" => change(|text| trim(text, [true, true])),
+        "trimStart" => change(|text| trim(text, [true, false])),
+        "trimEnd" => change(|text| trim(text, [false, true])),
+        "isControl" => class(u8::is_ascii_control),
+        "isPrintable" => class(|byte| (b' '..=b'~').contains(byte)),
+        "isWhiteSpace" => class(is_white),
+        "isBlank" => class(|byte| b" \t".contains(byte)),
+        "isGraphic" => class(u8::is_ascii_graphic),
+        "isPunctuation" => class(u8::is_ascii_punctuation),
+        "isAlphanumeric" => class(u8::is_ascii_alphanumeric),
+        "isAlphabetic" => class(u8::is_ascii_alphabetic),
+        "isUppercase" => class(u8::is_ascii_uppercase),
+        "isLowercase" => class(u8::is_ascii_lowercase),
+        "isDigit" => class(u8::is_ascii_digit),
+        "isHexadecimalDigit" => class(u8::is_ascii_hexdigit),
+        _ => None,
+    }
+}
+
+/// The names of the quoted identifiers for the tokens of `text`.
+pub fn token_names(text: &str) -> Option<Vec<String>> {
+    let name = |token: &str| if token.len() == 1 { literal::escape(token) } else { token.into() };
+    Some(rwl_syntax::tokenize_without_comments(text).ok()?.iter().map(|token| name(token.text)).collect())
+}
+
+/// The name of the one quoted identifier for all of `text`.
+fn identifier(text: &str) -> Option<String> {
+    let mut whole = String::new();
+    let mut after_word = false;
+    for name in token_names(text)? {
+        let is_word = !name.starts_with('`');
+        whole.extend([if after_word && is_word { "`" } else { "" }, &name]);
+        after_word = is_word;
+    }
+    Some(whole)
+}
+
+fn print_tokens<'a>(names: impl Iterator<Item = &'a str>) -> String {
+    let (mut text, mut wants_space) = (String::new(), false);
+    for name in names {
+        let (piece, space_before, space_after) = match name {
+            "\\n" => ("\n", false, false),
+            "\\t" => ("\t", false, false),
+            "\\s" => (" ", false, false),
+            "\\\\" => ("\\", false, true),
+            "`{" => ("{", false, true),
+            "`(" | "`)" | "`[" | "`]" | "`}" | "`," => (&name[1..], true, false),
+            _ if name.len() == 2 && name.starts_with('\\') => continue,
+            _ => (name, true, true),
+        };
+        text.extend([if wants_space && space_before { " " } else { "" }, piece]);
+        wants_space = space_after;
+    }
+    text
+}
+
+pub fn quoted(module: &Module, symbol: SymbolId, name: &str) -> Option<Box<dyn Builtin>> {
+    let kind = module.signature().symbol(symbol).kind();
+    let (string, qid) = (text_symbol(module, kind), literal_in(module, kind, LiteralSyntax::Qid));
+    let list = |kind| {
+        module.language.operator("__", &[kind, kind], Some(kind)).or_else(|| collector(module, kind, false))
+    };
+    match name {
+        "string" => boxed(move |call| Some(call.theory.text(string?, call.args[0].as_text()?))),
+        "qid" => {
+            boxed(move |call| Some(call.theory.text(qid?, identifier(as_str(&call.args[0])?)?.into_bytes())))
+        }
+        "tokenize" => {
+            let list = list(kind)?;
+            boxed(move |call| {
+                let names = token_names(as_str(&call.args[0])?)?.into_iter();
+                let mut tokens: Vec<Term> = names
+                    .map(|name| Some(call.theory.text(qid?, name.into_bytes())))
+                    .collect::<Option<_>>()?;
+                Some(call.theory.make(list, &mut tokens))
+            })
+        }
+        "printTokens" => {
+            let list = list(module.signature().argument_kind(symbol, 0))?;
+            boxed(move |call| {
+                let names: Vec<&str> =
+                    call.theory.parts(list, &call.args[0]).into_iter().map(as_str).collect::<Option<_>>()?;
+                Some(call.theory.text(string?, print_tokens(names.into_iter()).into_bytes()))
+            })
+        }
+        _ => None,
+    }
+}
