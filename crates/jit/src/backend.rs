@@ -1,0 +1,131 @@
+//! Owning the generated code.
+//!
+//! Invariants: code is published only once it is finalised, and is freed only with the back end,
+//! which its program keeps alive as long as any machine can call it.
+#![allow(unsafe_code)]
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use cranelift_codegen::Context;
+use cranelift_codegen::settings::{self, Configurable};
+use cranelift_frontend::FunctionBuilderContext;
+use cranelift_jit::{JITBuilder, JITModule};
+use cranelift_module::{FuncId, Module, default_libcall_names};
+use rwl_rewrite::Program;
+use rwl_rewrite::ir::{Function, FunctionId, Instr};
+use rwl_rewrite::native::{Backend, Entry};
+
+use crate::translator::{self, Convention};
+
+/// Longer functions take too long to compile, and their frames could outgrow the stack's margin.
+const MOST_INSTRUCTIONS: usize = 20_000;
+const MOST_REGISTERS: u32 = 2_000;
+
+struct Generator {
+    module: JITModule,
+    context: Context,
+    builder: FunctionBuilderContext,
+}
+
+pub struct Jit {
+    is_eager: bool,
+    generator: Mutex<Option<Generator>>,
+    /// The address of each symbol function's code, or zero, for other native code to call.
+    addresses: OnceLock<Box<[AtomicUsize]>>,
+}
+
+impl Generator {
+    fn new() -> Option<Self> {
+        let mut flags = settings::builder();
+        let verifies = if cfg!(debug_assertions) { "true" } else { "false" };
+        // Tail calls need frame pointers.
+        let chosen = [
+            ("opt_level", "none"),
+            ("preserve_frame_pointers", "true"),
+            ("enable_verifier", verifies),
+            ("unwind_info", "false"),
+            ("is_pic", "false"),
+        ];
+        chosen.into_iter().try_for_each(|(name, value)| flags.set(name, value)).ok()?;
+        let isa = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
+        let module = JITModule::new(JITBuilder::with_isa(isa, default_libcall_names()));
+        Some(Self { context: module.make_context(), module, builder: FunctionBuilderContext::new() })
+    }
+
+    fn define(&mut self, convention: Convention, body: impl FnOnce(&mut Self, FuncId)) -> Option<FuncId> {
+        self.module.clear_context(&mut self.context);
+        self.context.func.signature = convention.signature(self.module.isa());
+        let id = self.module.declare_anonymous_function(&self.context.func.signature).ok()?;
+        body(self, id);
+        let outcome = self.module.define_function(id, &mut self.context);
+        debug_assert!(outcome.is_ok(), "{outcome:?}");
+        outcome.ok().map(|()| id)
+    }
+}
+
+impl Jit {
+    pub fn new(is_eager: bool) -> Self {
+        Self { is_eager, generator: Mutex::default(), addresses: OnceLock::new() }
+    }
+}
+
+// SAFETY: the translation follows the interpreter instruction by instruction, and property tests
+// compare the two. The code lives until `drop`.
+unsafe impl Backend for Jit {
+    fn patience(&self, code: &[Instr]) -> u32 {
+        if self.is_eager { 0 } else { 3000 + 30 * code.len().min(MOST_INSTRUCTIONS) as u32 }
+    }
+
+    fn compile(&self, program: &Program, function: &Function) -> Option<Entry> {
+        (function.code.len() <= MOST_INSTRUCTIONS
+            && function.registers + function.operands <= MOST_REGISTERS)
+            .then_some(())?;
+        let count = program.theory().signature().symbol_count() * FunctionId::PER_SYMBOL;
+        let addresses =
+            self.addresses.get_or_init(|| std::iter::repeat_with(AtomicUsize::default).take(count).collect());
+        let mut guard = self.generator.lock().unwrap_or_else(PoisonError::into_inner);
+        if guard.is_none() {
+            *guard = Generator::new();
+        }
+        let generator = guard.as_mut()?;
+        let convention =
+            function.id.map_or(Convention::Entry, |_| Convention::Direct(function.parameters as usize));
+        let body = generator.define(convention, |Generator { module, context, builder }, id| {
+            let itself = module.declare_func_in_func(id, &mut context.func);
+            translator::translate(
+                module.isa(),
+                &mut context.func,
+                builder,
+                translator::Unit { program, function, addresses, itself },
+            );
+        })?;
+        let entry = match convention {
+            Convention::Entry => body,
+            Convention::Direct(parameters) => {
+                generator.define(Convention::Entry, |Generator { module, context, builder }, _| {
+                    let target = module.declare_func_in_func(body, &mut context.func);
+                    translator::adapter(module.isa(), &mut context.func, builder, target, parameters);
+                })?
+            }
+        };
+        generator.module.finalize_definitions().ok()?;
+        if let Some(id) = function.id {
+            addresses[id.0 as usize]
+                .store(generator.module.get_finalized_function(body) as usize, Ordering::Release);
+        }
+        // SAFETY: `entry` was defined with the signature of `Entry`.
+        Some(unsafe {
+            std::mem::transmute::<*const u8, Entry>(generator.module.get_finalized_function(entry))
+        })
+    }
+}
+
+impl Drop for Jit {
+    fn drop(&mut self) {
+        if let Some(generator) = self.generator.get_mut().unwrap_or_else(PoisonError::into_inner).take() {
+            // SAFETY: the program is being dropped, so no machine is left to call its code.
+            unsafe { generator.module.free_memory() };
+        }
+    }
+}

@@ -1,0 +1,21 @@
+//! Native code for hot functions, through Cranelift, from the form that the interpreter runs.
+//!
+//! One [`Backend`] serves one program, and its code is shared by all that program's threads.
+
+mod arithmetic;
+mod backend;
+mod instructions;
+mod nodes;
+mod translator;
+
+use rwl_rewrite::native::Backend;
+
+/// A back end that compiles a function once interpreting it has cost about as much.
+pub fn backend() -> Box<dyn Backend> {
+    Box::new(backend::Jit::new(false))
+}
+
+/// A back end that compiles every function before its first call, to test the compiler.
+pub fn eager_backend() -> Box<dyn Backend> {
+    Box::new(backend::Jit::new(true))
+}

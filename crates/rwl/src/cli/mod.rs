@@ -1,0 +1,104 @@
+//! The command line. This is the only part of the project that prints.
+
+mod arguments;
+mod examples;
+mod output;
+mod shell;
+pub mod smc;
+
+use std::ffi::OsString;
+use std::io::IsTerminal;
+use std::sync::atomic::Ordering;
+
+use clap::{CommandFactory, Parser};
+
+use crate::loaded::Shared;
+use crate::{Engine, Error, Event, Settings};
+use arguments::{Arguments, Task};
+use output::Output;
+
+const FAILED: u8 = 1;
+const INTERRUPTED: u8 = 130;
+
+/// Runs the command line, whose first argument is the program's name, and gives the exit status.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    main_with(arguments, None)
+}
+
+/// The same, with a way to reach a cluster.
+pub fn main_with(arguments: impl IntoIterator<Item = OsString>, cluster: Option<smc::Cluster>) -> u8 {
+    let arguments = match Arguments::try_parse_from(arguments.into_iter().filter_map(arguments::from_maude)) {
+        Ok(arguments) => arguments,
+        Err(message) => return message.print().map_or(0, |()| message.exit_code() as u8),
+    };
+    let output = Output::new(arguments.common.json, !arguments.common.no_ansi_color);
+    let mut engine = Engine::new(arguments.common.apply(Settings::default()));
+    let (printer, interrupt) = (output.clone(), engine.interrupt_flag());
+    engine.listen(move |event| printer.borrow_mut().event(event));
+    engine.line_command = Some(shell::line_command);
+    engine.session.print.object_lines = std::io::stdout().is_terminal() && !arguments.common.json;
+    // A second Ctrl-C is for work that cannot be stopped, such as one huge multiplication.
+    let _ = ctrlc::set_handler(move || {
+        if interrupt.swap(true, Ordering::Relaxed) {
+            std::process::exit(INTERRUPTED.into());
+        }
+    });
+    let succeeded = perform(&mut engine, &arguments, &output, cluster).unwrap_or_else(|error| {
+        error.messages.into_iter().for_each(|message| engine.emit(Event::Diagnostic(message)));
+        false
+    });
+    output.borrow().flush();
+    let status = if engine.interrupt_flag().load(Ordering::Relaxed) {
+        INTERRUPTED
+    } else {
+        FAILED * u8::from(!succeeded)
+    };
+    // The process is about to end, which frees the terms faster than counting them down.
+    std::mem::forget(engine);
+    status
+}
+
+/// Whether all went well. What did not has been reported, unless it is the error returned.
+fn perform(
+    engine: &mut Engine,
+    arguments: &Arguments,
+    output: &Shared<Output>,
+    cluster: Option<smc::Cluster>,
+) -> Result<bool, Error> {
+    let files = match &arguments.task {
+        None => &arguments.files,
+        Some(_) if !arguments.files.is_empty() || !arguments.texts.is_empty() => {
+            return Err(Error::new("files and -e cannot come before a subcommand"));
+        }
+        Some(Task::Check { files }) => files,
+        Some(Task::Smc(smc)) if smc.files.len() < 2 => {
+            return Err(Error::new("smc needs a model and a query file"));
+        }
+        Some(Task::Smc(smc)) => {
+            return smc::estimate(engine, smc, arguments.common.json, "".as_ref(), cluster);
+        }
+        Some(Task::Examples { name, folder }) => {
+            return examples::run(engine, name.as_deref(), folder.as_deref()).map(|()| true);
+        }
+        Some(Task::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "rwl", &mut script);
+            engine.emit(Event::Text { text: String::from_utf8_lossy(&script).into() });
+            return Ok(true);
+        }
+    };
+    engine.skips_commands = arguments.task.is_some();
+    let mut succeeded = true;
+    // A file that ends with `quit` ends only itself, so that no file named is passed over.
+    for file in files {
+        succeeded &= engine.load(file).is_ok();
+    }
+    for text in &arguments.texts {
+        succeeded &= engine.run("<command>", text).is_ok();
+    }
+    if arguments.interactive || files.is_empty() && arguments.texts.is_empty() {
+        engine.has_quit = false;
+        succeeded &= shell::run(engine, output, !arguments.common.no_banner)?;
+    }
+    Ok(succeeded)
+}

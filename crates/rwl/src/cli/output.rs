@@ -1,0 +1,193 @@
+//! Printing events, in Maude's shape or as JSON Lines.
+
+use std::cell::RefCell;
+use std::io::{BufWriter, IsTerminal, Stdout, Write};
+use std::rc::Rc;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use anstyle::{AnsiColor, Style};
+use indicatif::{HumanCount, ProgressBar};
+
+use crate::{Binding, Event, Statistics};
+
+const SEPARATOR: &str = "==========================================";
+/// Output waits at most this long in its buffer, so a slow command hides nothing that came before.
+const FLUSH_INTERVAL: Duration = Duration::from_millis(50);
+const QUIET_SEARCH: Duration = Duration::from_millis(500);
+
+pub struct Output {
+    out: Arc<Mutex<BufWriter<Stdout>>>,
+    json: bool,
+    /// Whether standard output and standard error get colour.
+    colour: [bool; 2],
+    /// Whether commands are set apart, as they are when they come from a file.
+    pub separates: bool,
+    is_flushed_regularly: bool,
+    /// When the current search last had nothing to say, and its spinner.
+    searching: Option<(Instant, Option<ProgressBar>)>,
+}
+
+/// A reader that has gone away is no error. Any other failure to write is.
+fn check(outcome: std::io::Result<()>) {
+    match outcome {
+        Ok(()) => {}
+        Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => std::process::exit(0),
+        Err(error) => {
+            let _ = writeln!(std::io::stderr(), "error: cannot write the output: {error}");
+            std::process::exit(1);
+        }
+    }
+}
+
+fn statistics(prefix: &str, Statistics { rewrites, cpu_seconds, real_seconds, shown }: Statistics) -> String {
+    let rate =
+        if cpu_seconds >= 0.001 { format!("{:.0}", rewrites as f64 / cpu_seconds) } else { "~".into() };
+    match shown {
+        [false, _] => String::new(),
+        [true, false] => format!("{prefix}rewrites: {rewrites}\n"),
+        [true, true] => {
+            let [cpu, real] = [cpu_seconds, real_seconds].map(|seconds| (seconds * 1000.0) as u64);
+            format!("{prefix}rewrites: {rewrites} in {cpu}ms cpu ({real}ms real) ({rate} rewrites/second)\n")
+        }
+    }
+}
+
+impl Output {
+    pub fn new(json: bool, allows_colour: bool) -> Rc<RefCell<Self>> {
+        let wanted = allows_colour
+            && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+            && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
+        let colour = [std::io::stdout().is_terminal(), std::io::stderr().is_terminal()]
+            .map(|is_terminal| wanted && is_terminal);
+        let out = Arc::new(Mutex::new(BufWriter::with_capacity(1 << 16, std::io::stdout())));
+        Rc::new(RefCell::new(Self {
+            out,
+            json,
+            colour,
+            separates: true,
+            is_flushed_regularly: false,
+            searching: None,
+        }))
+    }
+
+    pub fn has_colour(&self) -> bool {
+        self.colour[0]
+    }
+
+    pub fn flush(&self) {
+        check(self.out.lock().unwrap_or_else(PoisonError::into_inner).flush());
+    }
+
+    fn write(&mut self, pieces: &[&str]) {
+        let mut out = self.out.lock().unwrap_or_else(PoisonError::into_inner);
+        check(pieces.iter().try_for_each(|piece| out.write_all(piece.as_bytes())));
+        if !std::mem::replace(&mut self.is_flushed_regularly, true) {
+            let shared = Arc::downgrade(&self.out);
+            let flush = move || {
+                while let Some(out) = (std::thread::sleep(FLUSH_INTERVAL), shared.upgrade()).1 {
+                    check(out.lock().unwrap_or_else(PoisonError::into_inner).flush());
+                }
+            };
+            self.is_flushed_regularly = std::thread::Builder::new().spawn(flush).is_ok();
+        }
+    }
+
+    fn paint(&self, colour: AnsiColor, text: &str) -> String {
+        let style = if self.colour[0] { colour.on_default() } else { Style::new() };
+        format!("{style}{text}{style:#}")
+    }
+
+    fn substitution(&self, bindings: &[Binding]) -> String {
+        let line = |binding: &Binding| {
+            format!("{} --> {}\n", self.paint(AnsiColor::Cyan, &binding.variable), binding.value)
+        };
+        if bindings.is_empty() { "empty substitution\n".into() } else { bindings.iter().map(line).collect() }
+    }
+
+    fn show_progress(&mut self, states: usize) {
+        let (since, spinner) = self.searching.get_or_insert_with(|| (Instant::now(), None));
+        if since.elapsed() > QUIET_SEARCH && std::io::stderr().is_terminal() {
+            let spinner = spinner.get_or_insert_with(ProgressBar::new_spinner);
+            spinner.set_message(format!("searching: {} states", HumanCount(states as u64)));
+            spinner.tick();
+        }
+    }
+
+    pub fn event(&mut self, event: Event) {
+        if let Event::Progress { states } = event {
+            return self.show_progress(states);
+        }
+        self.searching.take().and_then(|(_, spinner)| spinner).inspect(|spinner| spinner.finish_and_clear());
+        if let Event::Document(line) = &event {
+            return self.write(&[line, "\n"]);
+        }
+        if self.json {
+            return self.write(&[&serde_json::json!(event).to_string(), "\n"]);
+        }
+        let text = match event {
+            Event::Command { text } if self.separates => return self.write(&[SEPARATOR, "\n", &text, "\n"]),
+            Event::Command { text } => self.paint(AnsiColor::BrightBlack, &text) + "\n",
+            Event::Result { sort, term, statistics: cost } => {
+                return self.write(&[
+                    &statistics("", cost),
+                    "result ",
+                    &self.paint(AnsiColor::Green, &sort),
+                    ": ",
+                    &term,
+                    "\n",
+                ]);
+            }
+            Event::Parsed { sort, term } => format!("{}: {term}\n", self.paint(AnsiColor::Green, &sort)),
+            Event::Solution { number, state, states, bindings, statistics: cost } => {
+                let heading = self.paint(AnsiColor::Green, &format!("Solution {number}"));
+                format!(
+                    "\n{heading} (state {state})\n{}{}",
+                    statistics(&format!("states: {states}  "), cost),
+                    self.substitution(&bindings)
+                )
+            }
+            Event::SearchEnded { solutions, states, statistics: cost } => {
+                format!(
+                    "\n{}\n{}",
+                    if solutions == 0 { "No solution." } else { "No more solutions." },
+                    statistics(&format!("states: {states}  "), cost)
+                )
+            }
+            Event::Match { number, portion, bindings } => {
+                let portion =
+                    portion.map_or(String::new(), |portion| format!("Matched portion = {portion}\n"));
+                format!(
+                    "\n{}\n{portion}{}",
+                    self.paint(AnsiColor::Green, &format!("Matcher {number}")),
+                    self.substitution(&bindings)
+                )
+            }
+            Event::NoMatch => "No match.\n".into(),
+            Event::Verdict { satisfiable } => {
+                format!("Result from sat solver is: {}\n", if satisfiable { "sat" } else { "unsat" })
+            }
+            Event::Proof { proved: true, steps, .. } => {
+                format!("{}\n{}\n", self.paint(AnsiColor::Green, "proved"), steps.join("\n"))
+            }
+            Event::Proof { limit, .. } => {
+                format!("{}: {}\n", self.paint(AnsiColor::Yellow, "not proved"), limit.unwrap_or_default())
+            }
+            Event::Step { kind, statement, bindings, before, after } => {
+                format!(
+                    "*********** {kind}\n{statement}\n{}{before}\n--->\n{after}\n",
+                    self.substitution(&bindings)
+                )
+            }
+            Event::Text { text } => text,
+            Event::Progress { .. } | Event::Document(_) => return,
+            Event::Diagnostic(message) => {
+                self.flush();
+                // With nowhere to report to, the exit status still tells.
+                let _ = writeln!(std::io::stderr(), "{}", message.render(self.colour[1]));
+                return;
+            }
+        };
+        self.write(&[&text]);
+    }
+}

@@ -1,0 +1,211 @@
+//! The shell, and commands from a pipe.
+
+use std::io::{BufRead, IsTerminal};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering;
+
+use rustyline::completion::{Completer, FilenameCompleter, Pair};
+use rustyline::error::ReadlineError;
+use rustyline::history::FileHistory;
+use rustyline::{CompletionType, Config, Context, Editor};
+use rwl_modules::Namespace;
+use rwl_syntax::{Reader, decode};
+
+use super::output::Output;
+use crate::commands::VERBS;
+use crate::loaded::Shared;
+use crate::{Engine, Error, Event};
+
+pub fn line_command(engine: &mut Engine, verb: &str, rest: &str, folder: &Path) -> Result<(), Error> {
+    let failed = |error| Error::new(format!("{verb}: {error}"));
+    let text = match verb {
+        "smc" => return super::smc::from_shell(engine, rest, folder),
+        "cd" => return std::env::set_current_dir(rest.trim_matches('"')).map_err(failed),
+        "pwd" => format!("{}\n", std::env::current_dir().map_err(failed)?.display()),
+        "ls" => {
+            let entries = std::fs::read_dir(if rest.is_empty() { "." } else { rest }).map_err(failed)?;
+            let mut names: Vec<String> =
+                entries.flatten().map(|entry| format!("{}\n", entry.file_name().display())).collect();
+            names.sort();
+            names.concat()
+        }
+        _ => include_str!("help.txt").into(),
+    };
+    engine.emit(Event::Text { text });
+    Ok(())
+}
+
+/// Whether the text ends between items.
+fn is_complete(text: &str) -> bool {
+    let mut reader = Reader::new(text, 0);
+    while reader.next().is_some() {}
+    !reader.unfinished
+}
+
+/// Only a line that ends an item can complete the text, which spares reading it all again.
+fn may_complete(pending: &str, line: &str) -> bool {
+    let in_module = ["fmod", "mod", "omod", "fth", "th", "oth", "view"]
+        .contains(&pending.split_whitespace().next().unwrap_or_default());
+    pending.len() == line.len()
+        || line.contains("end")
+        || !in_module && line.contains(['.', ')'])
+        || pending.len() < 2000
+}
+
+/// Runs each item as soon as it has arrived, so that a program can hold a conversation.
+fn read_pipe(engine: &mut Engine, output: &Shared<Output>) -> Result<bool, Error> {
+    let (mut input, mut pending, mut lines_before, mut succeeded) =
+        (std::io::BufReader::with_capacity(1 << 20, std::io::stdin()), Vec::new(), 0, true);
+    let failed = |error| Error::new(format!("cannot read the standard input: {error}"));
+    while !engine.has_quit && !engine.interrupt_flag().load(Ordering::Relaxed) {
+        let start = pending.len();
+        let arrived = input.fill_buf().map_err(failed)?;
+        pending.extend(arrived);
+        input.consume(pending.len() - start);
+        let (at_end, text) = (pending.len() == start, |bytes: &[u8]| decode(bytes));
+        let is_wide = pending.iter().take(4).any(|&byte| byte == 0 || byte >= 0xfe);
+        if at_end
+            || !is_wide
+                && pending.ends_with(b"\n")
+                && may_complete(&text(&pending[..pending.len().min(4000)]), &text(&pending[start..]))
+                && is_complete(&text(&pending))
+        {
+            let text = text(&std::mem::take(&mut pending));
+            succeeded &= engine.run_at("<stdin>", &text, lines_before).is_ok();
+            lines_before += text.matches('\n').count();
+            output.borrow().flush();
+        }
+        if at_end {
+            break;
+        }
+    }
+    Ok(succeeded)
+}
+
+#[derive(Default, rustyline::Helper, rustyline::Hinter, rustyline::Highlighter, rustyline::Validator)]
+struct Completion {
+    files: FilenameCompleter,
+    modules: Vec<String>,
+    /// The words of the current module's operators, and its variables.
+    words: Vec<String>,
+    is_continuation: bool,
+}
+
+impl Completion {
+    fn update(&mut self, engine: &mut Engine) {
+        self.modules =
+            engine.environment.library.names(Namespace::Module).iter().map(|name| name.to_string()).collect();
+        let module = engine
+            .current
+            .as_ref()
+            .and_then(|current| engine.environment.library.module(current, &mut Vec::new()).ok());
+        let words = module
+            .iter()
+            .flat_map(|module| module.language.words().chain(module.aliases.keys().map(|name| &**name)));
+        self.words =
+            words.filter(|word| word.len() > 1 && !word.contains(['`', '_'])).map(String::from).collect();
+    }
+}
+
+impl Completer for Completion {
+    type Candidate = Pair;
+
+    fn complete(
+        &self,
+        line: &str,
+        position: usize,
+        context: &Context,
+    ) -> rustyline::Result<(usize, Vec<Pair>)> {
+        let word = line[..position]
+            .rsplit(|next: char| next.is_whitespace() || "()[]{},".contains(next))
+            .next()
+            .unwrap_or_default();
+        let before: Vec<&str> = line[..position - word.len()].split_whitespace().collect();
+        let among = |names: &'static [&'static str]| names.to_vec();
+        let mut candidates = match before[..] {
+            [] if !self.is_continuation => among(VERBS),
+            ["load" | "sload" | "in" | "smc" | "cd" | "ls", ..] => {
+                return self.files.complete(line, position, context);
+            }
+            ["show"] => among(&[
+                "module", "all", "sorts", "ops", "eqs", "rls", "modules", "views", "path", "search",
+                "profile",
+            ]),
+            ["set", ..] => among(&[
+                "trace", "profile", "show", "timing", "command", "print", "format", "clear", "rules", "memo",
+                "on", "off",
+            ]),
+            ["show", _]
+            | [.., "in" | "select" | "pr" | "protecting" | "inc" | "including" | "ex" | "extending"] => {
+                self.modules.iter().map(String::as_str).collect()
+            }
+            _ => self.words.iter().map(String::as_str).collect(),
+        };
+        candidates.retain(|candidate| candidate.starts_with(word));
+        candidates.sort_unstable();
+        Ok((
+            position - word.len(),
+            candidates
+                .into_iter()
+                .map(|name| Pair { display: name.into(), replacement: name.into() })
+                .collect(),
+        ))
+    }
+}
+
+fn history_path() -> Option<PathBuf> {
+    let state = std::env::var_os("XDG_STATE_HOME")
+        .map(PathBuf::from)
+        .or_else(|| Some(std::env::home_dir()?.join(".local/state")))?;
+    std::fs::create_dir_all(state.join("rwl")).ok().map(|()| state.join("rwl/history"))
+}
+
+/// Returns whether all went well; at a terminal, errors have been seen and do not count.
+pub fn run(engine: &mut Engine, output: &Shared<Output>, banner: bool) -> Result<bool, Error> {
+    if !std::io::stdin().is_terminal() {
+        return read_pipe(engine, output);
+    }
+    let config = Config::builder()
+        .completion_type(CompletionType::List)
+        .max_history_size(2000)
+        .map_err(Error::new)?
+        .build();
+    let (mut editor, history) =
+        (Editor::<Completion, FileHistory>::with_config(config).map_err(Error::new)?, history_path());
+    // The shell works without a history.
+    let _ = history.as_ref().map(|path| editor.load_history(path));
+    editor.set_helper(Some(Completion::default()));
+    output.borrow_mut().separates = false;
+    if banner {
+        engine.emit(Event::Text {
+            text: format!(
+                "rwl {}. Type help for the commands, and quit to leave.\n",
+                env!("CARGO_PKG_VERSION")
+            ),
+        });
+    }
+    let mut pending = String::new();
+    while !engine.has_quit {
+        engine.interrupt_flag().store(false, Ordering::Relaxed);
+        output.borrow().flush();
+        if let Some(completion) = editor.helper_mut() {
+            completion.is_continuation = !pending.is_empty();
+            completion.update(engine);
+        }
+        let prompt = if pending.is_empty() { "rwl> " } else { "...> " };
+        let styled =
+            if output.borrow().has_colour() { format!("\x1b[1m{prompt}\x1b[0m") } else { prompt.into() };
+        match editor.readline(&(prompt, styled)) {
+            Ok(line) => pending.extend([&line, "\n"]),
+            Err(ReadlineError::Interrupted) => pending.clear(),
+            Err(ReadlineError::Eof) => break,
+            Err(error) => return Err(Error::new(error)),
+        }
+        if !pending.is_empty() && is_complete(&pending) {
+            let _ = editor.add_history_entry(pending.trim());
+            let _ = history.as_ref().map(|path| editor.append_history(path));
+            let _ = engine.run("<shell>", &std::mem::take(&mut pending));
+        }
+    }
+    Ok(true)
+}

@@ -1,0 +1,312 @@
+//! The commands that end with a period.
+
+mod debug;
+mod matching;
+mod observe;
+mod rewriting;
+mod search;
+mod set;
+mod show;
+
+use std::rc::Rc;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use rwl_modules::{Module, check_bindings};
+use rwl_rewrite::{Conclusion, Condition, Expr, Machine, SortId, Statement, Term, Variable};
+use rwl_syntax::ast::{Command, ModuleExpression};
+use rwl_syntax::{Diagnostic, Goal, Parse, PrintOptions, Source, Span, Token};
+
+use crate::limits::cpu_time;
+use crate::loaded::{Loaded, Shared};
+use crate::{Binding, Engine, Event, Statistics};
+
+/// No result may take more bytes than this to print. Shared subterms can make a small term huge.
+const MOST_PRINTED: usize = 1 << 30;
+
+/// The commands, for completion and for suggestions.
+pub const VERBS: &[&str] = &[
+    "reduce", "rewrite", "frewrite", "erewrite", "search", "continue", "match", "xmatch", "parse", "check",
+    "prove", "simplify", "select", "show", "set", "load", "smc", "help", "quit",
+];
+
+/// What `continue` goes on with.
+enum Paused {
+    Rewrite(rewriting::Paused),
+    Search,
+    Match(matching::Paused),
+}
+
+/// What `set` has changed, and what earlier commands have left.
+pub struct Session {
+    pub print: PrintOptions,
+    pub shows_warnings: bool,
+    /// Diagnostics of the current item that did not stop it.
+    pub problems: Vec<Diagnostic>,
+    pub last_view: Option<Arc<str>>,
+    switches: set::Switches,
+    paused: Option<Paused>,
+    search: Option<search::Paused>,
+    /// Each statement's count in the commands that were profiled.
+    profile: Option<(Rc<Loaded>, Vec<u64>)>,
+    debugged: Vec<debug::Suspended>,
+}
+
+impl Default for Session {
+    fn default() -> Self {
+        let (problems, last_view, switches, paused, search, profile, debugged) = Default::default();
+        let print = PrintOptions { most_bytes: MOST_PRINTED, ..PrintOptions::default() };
+        Self { print, shows_warnings: true, problems, last_view, switches, paused, search, profile, debugged }
+    }
+}
+
+/// A command that computes, under way.
+#[derive(Clone)]
+struct Job {
+    loaded: Rc<Loaded>,
+    machine: Shared<Machine>,
+    started: (Instant, Duration),
+}
+
+/// The condition of a pattern, once it is known to use only what is bound.
+pub fn check_goal(
+    module: &Module,
+    pattern: &Expr,
+    conditions: Vec<Condition>,
+    tokens: &[Token],
+) -> Result<Vec<Condition>, Diagnostic> {
+    let goal = Statement::new(pattern.clone(), Conclusion::HasSort(SortId(0)), conditions);
+    let hint = "bind it in the pattern or an earlier `:=`".to_string();
+    check_bindings(module, &goal, tokens).map(|()| goal.conditions).map_err(|error| error.hint(hint))
+}
+
+fn number(token: Option<Token>) -> Result<Option<u64>, Diagnostic> {
+    let read = |token: Token| match token.text.parse() {
+        Ok(number) => Ok(number),
+        Err(_) if token.text.bytes().all(|byte| byte.is_ascii_digit()) => Ok(u64::MAX),
+        Err(_) => Err(Diagnostic::error(token.span(), "expected a natural number")),
+    };
+    token.map(read).transpose()
+}
+
+fn unsupported_feature(verb: &str) -> Option<&'static str> {
+    Some(match verb {
+        "srewrite" | "srew" | "dsrewrite" | "dsrew" => "the strategy language",
+        "unify" | "irredundant" | "irred" => "unification",
+        "variant" | "get" | "filtered" => "variants",
+        "narrow" | "xg-narrow" | "vu-narrow" | "fvu-narrow" | "{" => "narrowing",
+        "smt-search" => "smt-search",
+        "loop" => "Full Maude and loop mode",
+        "break" => "break points",
+        _ => return None,
+    })
+}
+
+impl Engine {
+    pub(crate) fn command(
+        &mut self,
+        source: &Arc<Source>,
+        command: &Command,
+        span: Span,
+    ) -> Result<(), Diagnostic> {
+        let verb = command.verb;
+        if let Some(feature) = unsupported_feature(verb.text) {
+            return Err(Diagnostic::unsupported(verb.span(), feature));
+        }
+        let run: fn(&mut Self, &Command) -> Result<(), Diagnostic> = match verb.text {
+            "select" => return self.select(&command.body, verb.span()),
+            "set" => return self.set(command),
+            "debug" if !self.skips_commands => return self.debug(source, command, span),
+            "red" | "reduce" | "sred" | "sreduce" | "rew" | "rewrite" | "frew" | "frewrite" | "erew"
+            | "erewrite" => Self::rewrite,
+            "search" => Self::search,
+            "match" | "xmatch" => Self::match_command,
+            "cont" | "continue" => Self::continue_command,
+            "parse" => Self::parse_command,
+            "check" => Self::check,
+            "show" => Self::show,
+            "do" => Self::clear_memo,
+            "trace" | "print" => Self::select_names,
+            "debug" | "step" | "resume" | "abort" | "where" => Self::debugger_command,
+            other => {
+                return Err(Diagnostic::error(verb.span(), format!("there is no command `{other}`"))
+                    .suggest(other, VERBS.iter().copied().chain(["red", "rew", "fmod", "mod"])));
+            }
+        };
+        if self.skips_commands { self.check_only(command) } else { run(self, command) }
+    }
+
+    /// Parses a command's terms without running it.
+    fn check_only(&mut self, command: &Command) -> Result<(), Diagnostic> {
+        let goal = match command.verb.text {
+            "search" => Goal::Search,
+            "match" | "xmatch" => Goal::Match,
+            "prove" => Goal::Equation { conditional: false },
+            verb if verb.contains("red")
+                || verb.contains("rew")
+                || matches!(verb, "parse" | "check" | "simplify") =>
+            {
+                Goal::Term
+            }
+            _ => return Ok(()),
+        };
+        self.parse_body(command, goal).map(drop)
+    }
+
+    fn select(&mut self, tokens: &[Token], place: Span) -> Result<(), Diagnostic> {
+        let expression = ModuleExpression::parse(tokens, place)?;
+        self.environment.library.module(&expression, &mut self.session.problems)?;
+        self.current = Some(expression);
+        Ok(())
+    }
+
+    /// As in Maude, a command that names a module selects it.
+    fn parse_body(&mut self, command: &Command, goal: Goal) -> Result<(Rc<Loaded>, Parse), Diagnostic> {
+        let loaded = self.resolve(command.module.as_ref())?;
+        self.current = command.module.clone().or(self.current.take());
+        let mut parse =
+            loaded.module.language.parse(goal, &command.body, &loaded.module.aliases, command.verb.span())?;
+        self.session.problems.extend(parse.ambiguity.take().map(|(_, warning)| warning));
+        Ok((loaded, parse))
+    }
+
+    /// Shows how a command was understood. `body` is printed only if that is wanted.
+    fn echo(
+        &self,
+        verb: &str,
+        command: &Command,
+        loaded: &Loaded,
+        body: impl FnOnce(&rwl_syntax::Printer) -> String,
+    ) {
+        if !self.session.switches.shows_command {
+            return;
+        }
+        let bounds = match command.bounds.map(|bound| bound.map(|token| token.text)) {
+            [None, None] => String::new(),
+            [Some(first), None] => format!(" [{first}]"),
+            [first, Some(second)] => format!(" [{}, {second}]", first.unwrap_or_default()),
+        };
+        let text = format!(
+            "{verb}{bounds} in {} : {} .",
+            loaded.module.name(),
+            body(&loaded.printer(&self.session.print))
+        );
+        self.emit(Event::Command { text });
+    }
+
+    /// Starts the clocks and counts of a new command on `terms`.
+    fn begin<'a>(&mut self, loaded: &Rc<Loaded>, terms: impl IntoIterator<Item = &'a Expr>) -> Job {
+        let switches = &self.session.switches;
+        let machine = loaded.machine(self.is_observing(), terms);
+        {
+            let machine = &mut machine.borrow_mut();
+            if switches.clears_memo {
+                machine.forget_results()
+            } else {
+                machine.forget_grounds()
+            }
+            if switches.clears_rules && self.session.debugged.is_empty() {
+                machine.cursors.reset();
+            }
+        }
+        self.session.paused = None;
+        self.restart(Job { loaded: loaded.clone(), machine, started: (Instant::now(), Duration::ZERO) })
+    }
+
+    /// Starts the clocks, counts and limits again.
+    fn restart(&self, job: Job) -> Job {
+        let mut machine = job.machine.borrow_mut();
+        machine.observer = self.observer(&job.loaded);
+        self.controls.impose(&mut machine);
+        drop(machine);
+        Job { started: (Instant::now(), cpu_time()), ..job }
+    }
+
+    fn work<R>(&self, job: &Job, work: impl FnOnce(&mut Machine) -> R) -> Result<R, Diagnostic> {
+        job.loaded.run(&mut job.machine.borrow_mut(), work)
+    }
+
+    /// Adds the counts to the profile, and reports a limit that left a term unreduced.
+    fn finish(&mut self, job: &Job) -> Result<(), Diagnostic> {
+        let machine = &mut job.machine.borrow_mut();
+        if self.session.switches.profiles {
+            let is_continued = |(loaded, _): &(Rc<Loaded>, _)| {
+                Rc::ptr_eq(loaded, &job.loaded) && !self.session.switches.clears_profile
+            };
+            let earlier = self
+                .session
+                .profile
+                .take()
+                .filter(is_continued)
+                .map(|(_, counts)| counts)
+                .unwrap_or_default();
+            let counts = machine
+                .counts()
+                .iter()
+                .zip(earlier.into_iter().chain(std::iter::repeat(0)))
+                .map(|(now, before)| now + before);
+            self.session.profile = Some((job.loaded.clone(), counts.collect()));
+        }
+        job.loaded.complaint(machine)
+    }
+
+    fn statistics(&self, job: &Job) -> Statistics {
+        Statistics {
+            rewrites: job.machine.borrow().rewrites(),
+            cpu_seconds: cpu_time().saturating_sub(job.started.1).as_secs_f64(),
+            real_seconds: job.started.0.elapsed().as_secs_f64(),
+            shown: [self.session.switches.shows_statistics, self.session.switches.shows_timing],
+        }
+    }
+
+    fn printed(&self, loaded: &Loaded, term: &Term) -> Result<String, Diagnostic> {
+        let text = loaded.printer(&self.session.print).term(term);
+        if text.len() > MOST_PRINTED {
+            Err(Diagnostic::plain(format!(
+                "the result is past the limit of {MOST_PRINTED} bytes for printing"
+            )))
+        } else {
+            Ok(text)
+        }
+    }
+
+    fn bindings(&self, loaded: &Loaded, variables: &[Variable], values: &[Term]) -> Vec<Binding> {
+        observe::bindings(&loaded.printer(&self.session.print), variables, values)
+    }
+
+    fn continue_command(&mut self, command: &Command) -> Result<(), Diagnostic> {
+        let most = match command.body[..] {
+            [] => u64::MAX,
+            [count] => number(Some(count))?.unwrap_or(u64::MAX),
+            _ => {
+                return Err(Diagnostic::error(
+                    Span::of(&command.body),
+                    "`continue` takes one number, or none",
+                ));
+            }
+        };
+        match (self.session.paused.take(), self.session.search.take()) {
+            (Some(Paused::Search), Some(search)) => self.resume_search(search.restarted(self), most),
+            (paused, search) => {
+                self.session.search = search;
+                match paused {
+                    Some(Paused::Rewrite(paused)) => self.resume_rewrite(paused.restarted(self), most),
+                    Some(Paused::Match(paused)) => self.resume_match(paused.restarted(self), most),
+                    _ => Err(Diagnostic::plain("there is nothing to continue")),
+                }
+            }
+        }
+    }
+
+    fn clear_memo(&mut self, command: &Command) -> Result<(), Diagnostic> {
+        let [clear, memo, module @ ..] = &command.body[..] else {
+            return Err(Diagnostic::plain("expected `do clear memo`"));
+        };
+        if [clear.text, memo.text] != ["clear", "memo"] {
+            return Err(Diagnostic::plain("expected `do clear memo`"));
+        }
+        let expression =
+            (!module.is_empty()).then(|| ModuleExpression::parse(module, memo.span())).transpose()?;
+        self.resolve(expression.as_ref()).map(|loaded| loaded.clear_memo())
+    }
+}

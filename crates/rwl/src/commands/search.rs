@@ -1,0 +1,213 @@
+//! `search`, and showing what it found.
+
+use std::fmt::Write;
+
+use rwl_rewrite::{Arrow, Query, Search, Solutions, StateId, Transition};
+use rwl_syntax::ast::Command;
+use rwl_syntax::{Diagnostic, Goal, Piece, Printer, Token};
+
+use super::{Job, check_goal, number};
+use crate::{Engine, Event};
+
+const ARROWS: [(&str, Arrow); 4] =
+    [("=>1", Arrow::One), ("=>+", Arrow::OneOrMore), ("=>*", Arrow::ZeroOrMore), ("=>!", Arrow::Final)];
+
+pub struct Paused {
+    job: Job,
+    solutions: Solutions,
+    given: u64,
+}
+
+impl Paused {
+    pub(super) fn restarted(self, engine: &Engine) -> Self {
+        Self { job: engine.restart(self.job), ..self }
+    }
+}
+
+pub fn such_that(printer: &Printer, conditions: &[rwl_rewrite::Condition]) -> String {
+    if conditions.is_empty() {
+        String::new()
+    } else {
+        format!(" such that {}", printer.conditions(conditions))
+    }
+}
+
+/// Text as it must stand between double quotes in DOT, where a backslash starts an escape and an
+/// ampersand an entity.
+fn dot_label(text: &str) -> String {
+    text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;").replace('\n', "\\l")
+}
+
+impl Engine {
+    pub(super) fn search(&mut self, command: &Command) -> Result<(), Diagnostic> {
+        let (most, depth) = (number(command.bounds[0])?, number(command.bounds[1])?);
+        let (loaded, parse) = self.parse_body(command, Goal::Search)?;
+        let terms = parse.terms();
+        let conditions = check_goal(&loaded.module, &terms[1], parse.conditions(), &command.body)?;
+        let (written, arrow) = ARROWS
+            .into_iter()
+            .find(|(written, _)| parse.pieces.contains(&Piece::Mark(written)))
+            .unwrap_or(ARROWS[2]);
+        self.echo("search", command, &loaded, |printer| {
+            format!(
+                "{} {written} {}{}",
+                printer.expr(&terms[0]),
+                printer.expr(&terms[1]),
+                such_that(printer, &conditions)
+            )
+        });
+        self.session.search = None;
+        let job = self.begin(&loaded, &terms[..1]);
+        let mut solutions = self.work(&job, |machine| {
+            let (initial, query) =
+                (machine.evaluate(&terms[0]), Query::new(machine, &terms[1], conditions, false));
+            Solutions::new(Search::new(machine, &initial, arrow, depth), query)
+        })?;
+        let listener = self.listener.clone();
+        solutions.search.threads = self.controls.settings.threads();
+        solutions.search.progress =
+            Some(Box::new(move |states| (listener.borrow_mut())(Event::Progress { states })));
+        self.resume_search(Paused { job, solutions, given: 0 }, most.unwrap_or(u64::MAX))
+    }
+
+    pub(super) fn resume_search(&mut self, mut paused: Paused, most: u64) -> Result<(), Diagnostic> {
+        let Paused { job, solutions, given } = &mut paused;
+        self.session.paused = Some(super::Paused::Search);
+        for _ in 0..most {
+            let found = self.work(job, |machine| solutions.next(machine))?;
+            let (states, statistics) = (solutions.search.states_seen(), self.statistics(job));
+            let Some(found) = found else {
+                self.emit(Event::SearchEnded { solutions: *given, states, statistics });
+                self.session.paused = None;
+                break;
+            };
+            *given += 1;
+            let bindings = self.bindings(&job.loaded, solutions.query.variables(), &found.found.values);
+            self.emit(Event::Solution { number: *given, state: found.state, states, bindings, statistics });
+        }
+        let outcome = self.finish(job);
+        self.session.search = Some(paused);
+        outcome
+    }
+
+    /// Runs `describe` on the last search, with a function that gives a state's sort and term.
+    fn show_search(
+        &mut self,
+        describe: impl FnOnce(&mut Shown) -> Result<String, Diagnostic>,
+    ) -> Result<String, Diagnostic> {
+        let mut paused = self
+            .session
+            .search
+            .take()
+            .ok_or_else(|| Diagnostic::plain("there is no search to show"))?
+            .restarted(self);
+        let Paused { job, solutions, .. } = &mut paused;
+        let printer = job.loaded.printer(&self.session.print);
+        let text = self.work(job, |machine| {
+            let observer = machine.observer.take();
+            let text = describe(&mut Shown {
+                search: &mut solutions.search,
+                machine,
+                printer,
+                theory: &job.loaded.theory,
+            });
+            machine.observer = observer;
+            text
+        });
+        self.session.search = Some(paused);
+        text?
+    }
+
+    /// `style` is `labels`, `states` or empty.
+    pub(super) fn show_path(&mut self, style: &str, state: Token) -> Result<String, Diagnostic> {
+        let wanted = number(Some(state))?.unwrap_or_default();
+        self.show_search(|shown| {
+            if wanted >= shown.search.states_seen() as u64 {
+                return Err(Diagnostic::error(
+                    state.span(),
+                    format!("the last search has found {} states, from 0", shown.search.states_seen()),
+                ));
+            }
+            let mut text = if style == "labels" { String::new() } else { shown.state(0) };
+            for step in shown.search.path(wanted as StateId) {
+                text += &match style {
+                    "labels" => format!("{}\n", shown.label(&step).unwrap_or("(unlabeled rule)")),
+                    "states" => format!(
+                        "--- {} --->\n{}",
+                        shown.label(&step).unwrap_or("(unlabeled rule)"),
+                        shown.state(step.to)
+                    ),
+                    _ => format!("===[ {} ]===>\n{}", shown.rule(&step), shown.state(step.to)),
+                };
+            }
+            Ok(text)
+        })
+    }
+
+    pub(super) fn show_graph(&mut self, as_dot: bool) -> Result<String, Diagnostic> {
+        self.show_search(|shown| {
+            let mut text = String::from(if as_dot { "digraph search {\n  node [shape=box];\n" } else { "" });
+            for state in 0..shown.search.states_seen() as StateId {
+                let arcs = shown.arcs(state);
+                if as_dot {
+                    let _ = writeln!(text, "  {state} [label=\"{}\"];", dot_label(&shown.state(state)));
+                    for step in arcs.iter().flatten() {
+                        let _ = writeln!(
+                            text,
+                            "  {state} -> {} [label=\"{}\"];",
+                            step.to,
+                            dot_label(shown.label(step).unwrap_or_default())
+                        );
+                    }
+                    continue;
+                }
+                text.extend([if state > 0 { "\n" } else { "" }, &shown.state(state)]);
+                for (index, steps) in arcs.iter().enumerate() {
+                    let rules: String = steps.iter().map(|step| format!(" ({})", shown.rule(step))).collect();
+                    let _ = writeln!(text, "arc {index} ===> state {}{rules}", steps[0].to);
+                }
+            }
+            Ok(text + if as_dot { "}\n" } else { "" })
+        })
+    }
+}
+
+struct Shown<'a> {
+    search: &'a mut Search,
+    machine: &'a mut rwl_rewrite::Machine,
+    printer: Printer<'a>,
+    theory: &'a rwl_rewrite::Theory,
+}
+
+impl<'a> Shown<'a> {
+    fn state(&mut self, state: StateId) -> String {
+        let term = self.search.graph.term(self.machine, state);
+        format!("state {state}, {}: {}\n", self.printer.sort(&term), self.printer.term(&term))
+    }
+
+    fn rule(&self, step: &Transition) -> String {
+        self.printer.statement(self.theory.statement(step.rule))
+    }
+
+    fn label(&self, step: &Transition) -> Option<&'a str> {
+        self.theory.statement(step.rule).attributes.label.as_deref()
+    }
+
+    /// The steps from a state that the search has taken, grouped by where they lead.
+    fn arcs(&mut self, state: StateId) -> Vec<Vec<Transition>> {
+        let mut arcs: Vec<Vec<Transition>> = Vec::new();
+        let steps = if (state as usize) < self.search.states_expanded() {
+            self.search.graph.expand(self.machine, state)
+        } else {
+            Vec::new()
+        };
+        for step in steps.into_iter().filter(|step| (step.to as usize) < self.search.states_seen()) {
+            match arcs.iter_mut().find(|arc| arc[0].to == step.to) {
+                Some(arc) if arc.contains(&step) => {}
+                Some(arc) => arc.push(step),
+                None => arcs.push(vec![step]),
+            }
+        }
+        arcs
+    }
+}

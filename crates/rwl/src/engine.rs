@@ -1,0 +1,338 @@
+//! The engine: it reads texts, keeps their definitions, and runs their commands.
+
+use std::cell::RefCell;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use rwl_builtins::Environment;
+use rwl_modules::{Library, Origin};
+use rwl_syntax::ast::{ImportMode, Item, ModuleExpression, Named};
+use rwl_syntax::{Diagnostic, Reader, Severity, Source, Span, Token};
+
+use crate::commands::Session;
+use crate::files::{self, Journal};
+use crate::loaded::{Controls, Loaded, Shared};
+use crate::{Error, Event, Limits, Message};
+
+/// No file may be loaded from within more files than this.
+const DEEPEST_LOAD: usize = 200;
+
+/// How an engine runs.
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub struct Settings {
+    /// Of `random`, `draw` and probabilistic rules.
+    pub seed: u64,
+    /// Bounds on each command.
+    pub limits: Limits,
+    /// The threads that a search or an estimate may use; all cores if `None`.
+    pub jobs: Option<std::num::NonZeroUsize>,
+    /// Whether hot functions are compiled to native code. It changes no answer.
+    pub native_code: bool,
+    /// Compiles even cold functions, to test the compiler.
+    #[doc(hidden)]
+    pub compiles_eagerly: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { seed: 0, limits: Limits::default(), jobs: None, native_code: true, compiles_eagerly: false }
+    }
+}
+
+impl Settings {
+    pub(crate) fn threads(&self) -> usize {
+        self.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from).min(1024)
+    }
+}
+
+/// What follows a text.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Flow {
+    Next,
+    EndOfFile,
+    Quit,
+}
+
+pub type Listener = Shared<Box<dyn FnMut(Event)>>;
+/// Runs a command that takes the rest of its line, such as the shell's `help`.
+pub type LineCommand = fn(&mut Engine, &str, &str, &Path) -> Result<(), Error>;
+
+/// Loads specifications and runs commands. It belongs to the thread that made it; engines share
+/// nothing, so a process can have many.
+pub struct Engine {
+    pub(crate) environment: Arc<Environment>,
+    pub(crate) controls: Controls,
+    pub(crate) session: Session,
+    pub(crate) journal: Journal,
+    pub(crate) listener: Listener,
+    pub(crate) line_command: Option<LineCommand>,
+    /// Whether only definitions are read, and no command that computes.
+    pub(crate) skips_commands: bool,
+    pub(crate) has_quit: bool,
+    /// The module that commands are run in unless they name one.
+    pub(crate) current: Option<ModuleExpression>,
+    /// The modules used most lately, the last one last.
+    loaded: Vec<Rc<Loaded>>,
+    /// The files being read, outermost first.
+    reading: Vec<PathBuf>,
+    /// The text that each file had when it was last loaded.
+    seen: hashbrown::HashMap<PathBuf, Arc<Source>>,
+    errors: Vec<Message>,
+}
+
+impl Default for Engine {
+    fn default() -> Self {
+        Self::new(Settings::default())
+    }
+}
+
+impl Engine {
+    /// An engine that knows the standard library.
+    pub fn new(settings: Settings) -> Self {
+        let library = Arc::new(Library::default());
+        files::bundled("lib/prelude").for_each(|source| library.index(&source));
+        library.set_implicit(ImportMode::Including, "BOOL", true);
+        let backend = settings.native_code.then_some(if settings.compiles_eagerly {
+            rwl_jit::eager_backend
+        } else {
+            rwl_jit::backend
+        });
+        Self {
+            environment: Arc::new(Environment {
+                library,
+                oracle: rwl_smt::oracle,
+                backend,
+                providers: Default::default(),
+            }),
+            controls: Controls { settings, interrupt: Arc::default() },
+            session: Session::default(),
+            journal: Journal::default(),
+            listener: Rc::new(RefCell::new(Box::new(drop))),
+            line_command: None,
+            skips_commands: false,
+            has_quit: false,
+            current: Some(ModuleExpression::Name(Named { text: "CONVERSION".into(), span: Span::default() })),
+            loaded: Vec::new(),
+            reading: Vec::new(),
+            seen: Default::default(),
+            errors: Vec::new(),
+        }
+    }
+
+    /// Sets what is told of each result, warning and error as it comes.
+    pub fn listen(&mut self, listener: impl FnMut(Event) + 'static) {
+        self.listener = Rc::new(RefCell::new(Box::new(listener)));
+    }
+
+    /// A flag that any thread can set to stop what the engine is doing. Whoever sets it clears it.
+    pub fn interrupt_flag(&self) -> Arc<AtomicBool> {
+        self.controls.interrupt.clone()
+    }
+
+    /// Loads a file, or a built-in one such as `sscc`, and runs its commands.
+    ///
+    /// As in Maude, what follows a bad statement or command is still read.
+    pub fn load(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let (path, name) = (path.as_ref(), path.as_ref().to_string_lossy());
+        let source = if path.to_str().is_none() {
+            files::read(path)
+        } else {
+            Journal::default().find(&name, "", "".as_ref())
+        };
+        self.run_source(&source.inspect_err(|error| self.emit(Event::Diagnostic(error.clone().into())))?)
+    }
+
+    /// The same for a text. `name` stands for it in messages.
+    pub fn run(&mut self, name: &str, text: &str) -> Result<(), Error> {
+        self.run_source(&Source::new(name, text))
+    }
+
+    /// The same for a text that goes on from earlier lines with this name.
+    pub(crate) fn run_at(&mut self, name: &str, text: &str, lines_before: usize) -> Result<(), Error> {
+        self.run_source(&Arc::new(Source { lines_before, name: name.into(), text: text.to_string().into() }))
+    }
+
+    fn run_source(&mut self, source: &Arc<Source>) -> Result<(), Error> {
+        let outer = std::mem::take(&mut self.errors);
+        self.journal.inputs.push((source.name.clone(), source.text.as_ref().into()));
+        self.has_quit |= rwl_rewrite::stack::deep(|| self.read(source)) == Flow::Quit;
+        let messages = std::mem::replace(&mut self.errors, outer);
+        if messages.is_empty() { Ok(()) } else { Err(Error { messages }) }
+    }
+
+    pub(crate) fn emit(&self, event: Event) {
+        (self.listener.borrow_mut())(event);
+    }
+
+    pub(crate) fn report(&mut self, diagnostic: Diagnostic) {
+        if diagnostic.severity == Severity::Error || self.session.shows_warnings {
+            self.report_message(diagnostic.into());
+        }
+    }
+
+    fn report_message(&mut self, message: Message) {
+        self.errors.extend(message.is_error().then(|| message.clone()));
+        self.emit(Event::Diagnostic(message));
+    }
+
+    fn read(&mut self, source: &Arc<Source>) -> Flow {
+        let (mut reader, mut flow) = (Reader::new(&source.text, 0), Flow::Next);
+        self.reading.push(files::identity(source));
+        while flow == Flow::Next && !self.controls.interrupt.load(Ordering::Relaxed) {
+            let next = reader.next();
+            reader.diagnostics.drain(..).for_each(|diagnostic| self.report(diagnostic.within(source)));
+            let Some(read) = next else { break };
+            let Some((item, span)) = read else { continue };
+            let outcome = self.item(source, &item, span);
+            let placed = |problem: Diagnostic| {
+                Diagnostic { span: problem.span.or(Some(span)), ..problem }.within(source)
+            };
+            std::mem::take(&mut self.session.problems)
+                .into_iter()
+                .for_each(|problem| self.report(placed(problem)));
+            flow = outcome.map_err(|error| self.report(placed(error))).unwrap_or(Flow::Next);
+        }
+        self.reading.pop();
+        if flow == Flow::Quit { flow } else { Flow::Next }
+    }
+
+    fn item(&mut self, source: &Arc<Source>, item: &Item, span: Span) -> Result<Flow, Diagnostic> {
+        match item {
+            Item::Module(_) | Item::View(_) => {
+                let problems =
+                    self.environment.library.define(source, span.start, item, files::origin(source));
+                self.session.problems.extend(problems);
+                // Reflection may have remembered what the name used to mean.
+                self.loaded.clear();
+                match item {
+                    Item::Module(text) => {
+                        self.current = Some(ModuleExpression::Name(Named {
+                            span: Span::default(),
+                            ..text.header.name.clone()
+                        }))
+                    }
+                    Item::View(text) => self.session.last_view = Some(text.header.name.text.clone()),
+                    _ => {}
+                }
+            }
+            Item::Command(command) => self.command(source, command, span)?,
+            Item::Line(verb, rest) => return self.line(source, verb, rest),
+            Item::Echo(_) if self.skips_commands => {}
+            Item::Echo(text) => self.emit(Event::Text { text: format!("{text}\n") }),
+        }
+        Ok(Flow::Next)
+    }
+
+    fn line(&mut self, source: &Arc<Source>, verb: &Token, rest: &Token) -> Result<Flow, Diagnostic> {
+        let folder = Path::new(&source.name).parent().unwrap_or("".as_ref());
+        match (verb.text, self.line_command) {
+            ("quit" | "q", _) => Ok(Flow::Quit),
+            ("eof", _) => Ok(Flow::EndOfFile),
+            ("load" | "sload" | "in", _) => self.load_named(source, folder, verb, rest),
+            _ if self.skips_commands => Ok(Flow::Next),
+            ("help" | "smc" | "cd" | "pwd" | "ls", Some(run)) => {
+                let errors =
+                    run(self, verb.text, rest.text.strip_suffix(" .").unwrap_or(rest.text), folder).err();
+                errors
+                    .into_iter()
+                    .flat_map(|error| error.messages)
+                    .for_each(|message| self.report_message(message));
+                Ok(Flow::Next)
+            }
+            (other, _) => Err(Diagnostic::unsupported(verb.span(), &format!("the command `{other}`"))),
+        }
+    }
+
+    fn load_named(
+        &mut self,
+        importer: &Source,
+        folder: &Path,
+        verb: &Token,
+        rest: &Token,
+    ) -> Result<Flow, Diagnostic> {
+        let uncommented = [" ---", " ***", "\t---", "\t***"]
+            .iter()
+            .fold(rest.text, |text, mark| text.split(mark).next().unwrap_or(text));
+        let bare = uncommented.trim_end().trim_end_matches('.').trim_end();
+        let name = bare
+            .strip_prefix('"')
+            .and_then(|name| name.strip_suffix('"'))
+            .map_or(bare.replace("\\ ", " "), String::from);
+        let at_name = |error| Diagnostic { span: Some(Token { text: bare, ..*rest }.span()), ..error };
+        if name.is_empty() {
+            return Err(Diagnostic::error(verb.span(), format!("`{}` needs the name of a file", verb.text)));
+        }
+        if Path::new(&name).file_stem().is_some_and(|stem| stem == "prelude")
+            && !folder.join(&name).with_extension("rules").exists()
+        {
+            let own = self
+                .journal
+                .find(&name, &importer.name, folder)
+                .ok()
+                .filter(|source| !source.text.contains("id-hook"));
+            return Ok(own.map_or(Flow::Next, |source| self.read(&source)));
+        }
+        let source = self.journal.find(&name, &importer.name, folder).map_err(at_name)?;
+        let identity = files::identity(&source);
+        if self.reading.contains(&identity) && verb.text != "sload" || self.reading.len() > DEEPEST_LOAD {
+            let chain: Vec<_> = self
+                .reading
+                .iter()
+                .chain([&identity])
+                .filter_map(|path| path.file_name())
+                .map(|name| name.to_string_lossy())
+                .collect();
+            return Err(at_name(Diagnostic::plain(format!(
+                "these files load each other in a cycle: {}",
+                chain.join(" -> ")
+            ))));
+        }
+        let is_unchanged = self.reading.contains(&identity)
+            || self.seen.insert(identity, source.clone()).is_some_and(|old| old.text == source.text);
+        Ok(if is_unchanged && verb.text == "sload" && files::origin(&source) == Origin::User {
+            Flow::Next
+        } else {
+            self.read(&source)
+        })
+    }
+
+    /// The module that an expression names, or the current one, ready for commands.
+    pub(crate) fn resolve(
+        &mut self,
+        expression: Option<&ModuleExpression>,
+    ) -> Result<Rc<Loaded>, Diagnostic> {
+        let current = self.current.as_ref().ok_or_else(|| Diagnostic::plain("no module is selected"));
+        let module =
+            self.environment.library.module(expression.map_or(current, Ok)?, &mut self.session.problems);
+        // The current module was named in some other text.
+        let module = module
+            .map_err(|error| Diagnostic { span: error.span.filter(|_| expression.is_some()), ..error })?;
+        let known = self.loaded.iter().position(|loaded| Arc::ptr_eq(&loaded.module, &module));
+        let loaded = known.map_or_else(
+            || Rc::new(Loaded::new(&self.environment, module)),
+            |place| self.loaded.remove(place),
+        );
+        self.loaded.drain(..self.loaded.len().saturating_sub(15));
+        self.loaded.push(loaded.clone());
+        Ok(loaded)
+    }
+
+    /// Lets modules declare operators with the attribute `builtin GROUP`, which `function` computes.
+    ///
+    /// It is given the normal forms of the arguments, if they are all literals, and returns a literal
+    /// of the result's kind, `Ok(None)` to leave the term to the equations, or an error that stops
+    /// the command. It may be called from any thread, and equal arguments must give equal results.
+    pub fn add_builtin(
+        &mut self,
+        group: &str,
+        function: impl Fn(&[crate::Value]) -> Result<Option<crate::Value>, String> + Send + Sync + 'static,
+    ) {
+        let environment = Arc::make_mut(&mut self.environment);
+        environment.library.open_group(group);
+        environment.providers.insert(group.into(), crate::term::provider(function));
+        self.loaded.clear();
+    }
+}

@@ -1,0 +1,129 @@
+//! Finding the text that `load` names: beside the loading file, or built in.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use include_dir::{Dir, include_dir};
+use rwl_modules::Origin;
+use rwl_syntax::{Diagnostic, Source, decode};
+
+static SPECS: Dir = include_dir!("$CARGO_MANIFEST_DIR/../../specs");
+/// What the names of built-in files start with.
+const BUILT_IN: &str = "<rwl>/";
+
+fn built_in(file: &'static include_dir::File) -> Arc<Source> {
+    let text = file.contents_utf8().unwrap_or_default().into();
+    Arc::new(Source { name: format!("{BUILT_IN}{}", file.path().display()), text, lines_before: 0 })
+}
+
+/// The built-in files directly in a folder.
+pub fn bundled(folder: &str) -> impl Iterator<Item = Arc<Source>> {
+    SPECS.get_dir(folder).into_iter().flat_map(Dir::files).map(built_in)
+}
+
+pub fn origin(source: &Source) -> Origin {
+    match source.name.strip_prefix(BUILT_IN) {
+        Some(path) if path.starts_with("lib/") => Origin::Standard,
+        Some(path) if !path.starts_with("examples/") => Origin::Bundled,
+        _ => Origin::User,
+    }
+}
+
+fn stem(name: &str) -> &str {
+    name.strip_suffix(".maude").or(name.strip_suffix(".rules")).unwrap_or(name)
+}
+
+fn spellings(name: &str) -> [String; 3] {
+    [name.into(), format!("{}.rules", stem(name)), format!("{}.maude", stem(name))]
+}
+
+fn find_built_in(folder: &Path, name: &str) -> Option<Arc<Source>> {
+    let name = name.trim_start_matches("./");
+    spellings(name).into_iter().find_map(|spelling| SPECS.get_file(folder.join(spelling))).map(built_in)
+}
+
+pub fn read(path: &Path) -> Result<Arc<Source>, Diagnostic> {
+    let bytes = std::fs::read(path)
+        .map_err(|error| Diagnostic::plain(format!("cannot read {}: {error}", path.display())))?;
+    Ok(Arc::new(Source { name: path.display().to_string(), text: decode(&bytes).into(), lines_before: 0 }))
+}
+
+/// What identifies a file, however it was reached.
+pub fn identity(source: &Source) -> PathBuf {
+    std::fs::canonicalize(&source.name).unwrap_or_else(|_| source.name.clone().into())
+}
+
+fn find(name: &str, importer: &str, folder: &Path) -> Result<Arc<Source>, Diagnostic> {
+    let library = || ["lib", ""].into_iter().find_map(|folder| find_built_in(folder.as_ref(), name));
+    let missing =
+        || {
+            let error = Diagnostic::plain(format!("cannot find the file `{name}`"));
+            let feature =
+                match Path::new(stem(name)).file_name().and_then(|name| name.to_str()).unwrap_or_default() {
+                    "file" | "socket" | "process" | "time" | "prng" | "metaInterpreter" => "external objects",
+                    name if name.starts_with("full-maude") => "Full Maude",
+                    _ => return error.hint(
+                        "`load` looks beside the loading file, then in the built-in library and MAUDE_LIB"
+                            .to_string(),
+                    ),
+                };
+            Diagnostic::plain(format!("not supported: {feature}, which `{name}` is for"))
+        };
+    if let Some(parent) = importer.strip_prefix(BUILT_IN).and_then(|path| Path::new(path).parent()) {
+        return find_built_in(parent, name).or_else(library).ok_or_else(missing);
+    }
+    let expanded = name
+        .strip_prefix("~/")
+        .zip(std::env::home_dir())
+        .map(|(rest, home)| home.join(rest).display().to_string());
+    let on_disk = |folder: &Path| {
+        spellings(expanded.as_deref().unwrap_or(name))
+            .into_iter()
+            .map(|spelling| folder.join(spelling))
+            .find(|path| path.exists() && !path.is_dir())
+    };
+    // A copy of one of Maude's own library files names hooks inside Maude, so ours stands in for it.
+    let standard = || find_built_in("lib".as_ref(), Path::new(name).file_name()?.to_str()?);
+    if let Some(source) = on_disk(folder).map(|path| read(&path)).transpose()? {
+        return Ok(standard().filter(|_| source.text.contains("id-hook")).unwrap_or(source));
+    }
+    let search_path = std::env::var_os("MAUDE_LIB").unwrap_or_default();
+    let elsewhere =
+        || std::env::split_paths(&search_path).find_map(|folder| on_disk(&folder)).map(|path| read(&path));
+    library().map(Ok).or_else(elsewhere).or_else(|| standard().map(Ok)).unwrap_or_else(|| Err(missing()))
+}
+
+/// Every text that an engine has been given or has loaded, from which another can do the same.
+#[derive(Clone, Default, serde::Serialize, serde::Deserialize)]
+pub struct Journal {
+    /// Names and texts, in the order run.
+    pub inputs: Vec<(String, Arc<str>)>,
+    /// By the loading text's name and the name that it asked for, with a line end between.
+    loads: BTreeMap<String, (String, Arc<str>)>,
+    /// Whether loads are answered from here and not from the disk.
+    #[serde(skip)]
+    pub is_replaying: bool,
+}
+
+impl Journal {
+    /// The file that `importer` means by `name`, looking first in `folder`.
+    pub fn find(&mut self, name: &str, importer: &str, folder: &Path) -> Result<Arc<Source>, Diagnostic> {
+        let key = format!("{importer}\n{name}");
+        if let Some((name, text)) = self.loads.get(&key).filter(|_| self.is_replaying) {
+            return Ok(Source::new(name, text));
+        }
+        let source = find(name, importer, folder)?;
+        if origin(&source) == Origin::User {
+            self.loads.insert(key, (source.name.clone(), source.text.as_ref().into()));
+        }
+        Ok(source)
+    }
+
+    /// The texts without their names, so that a model is the same wherever it is kept.
+    pub fn contents(&self) -> Vec<&str> {
+        let mut loaded: Vec<&str> = self.loads.values().map(|(_, text)| &**text).collect();
+        loaded.sort_unstable();
+        self.inputs.iter().map(|(_, text)| &**text).chain(loaded).collect()
+    }
+}

@@ -1,0 +1,87 @@
+//! Limits on one command, and the clocks and gauges that watch them.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use rwl_rewrite::{Halt, Machine};
+use serde::{Deserialize, Serialize};
+
+/// With no limit on rewrites, this many calls with no rule between them are taken to be endless.
+const CALLS_BETWEEN_RULES: u64 = 10_000_000_000;
+const MEMORY_INTERVAL: Duration = Duration::from_millis(10);
+/// Memory that a stopped command has freed is kept for reuse, so the next may start over the limit.
+const MEMORY_SLACK: u64 = 8 << 20;
+
+/// Bounds on each command. `None` is the default described in the manual.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Limits {
+    /// The most rewrites.
+    pub rewrites: Option<u64>,
+    /// The most states in one search.
+    pub states: Option<u64>,
+    /// The most bytes that the process may hold.
+    pub memory: Option<u64>,
+    /// The longest time.
+    pub time: Option<Duration>,
+}
+
+fn number_in(path: &str, word: usize) -> Option<u64> {
+    std::fs::read_to_string(path).ok()?.split_whitespace().nth(word)?.parse().ok()
+}
+
+pub fn resident_bytes() -> Option<u64> {
+    Some(number_in("/proc/self/statm", 1)? * rustix::param::page_size() as u64)
+}
+
+/// Three quarters of what the machine or the container has.
+fn default_memory() -> Option<u64> {
+    static BYTES: std::sync::OnceLock<Option<u64>> = std::sync::OnceLock::new();
+    *BYTES.get_or_init(|| {
+        let container = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]
+            .map(|path| number_in(path, 0));
+        let machine = number_in("/proc/meminfo", 1).map(|kilobytes| kilobytes << 10);
+        container.into_iter().chain([machine]).flatten().min().map(|bytes| bytes / 4 * 3)
+    })
+}
+
+pub fn cpu_time() -> Duration {
+    rustix::time::clock_gettime(rustix::time::ClockId::ProcessCPUTime).try_into().unwrap_or_default()
+}
+
+impl Limits {
+    /// A function that tells when the time or the memory is used up, or one of the flags is set.
+    pub(crate) fn watcher(
+        self,
+        flags: Vec<Arc<AtomicBool>>,
+    ) -> impl FnMut() -> Option<Halt> + Clone + Send + 'static {
+        let started = Instant::now();
+        let (mut measured, mut first_reading) = (started, None);
+        move || {
+            let now = Instant::now();
+            if flags.iter().any(|flag| flag.load(Ordering::Relaxed)) {
+                return Some(Halt::Interrupted);
+            }
+            if let Some(time) = self.time.filter(|&time| now - started > time) {
+                return Some(Halt::Limit(format!(
+                    "the time limit of {} s was reached (--timeout)",
+                    time.as_secs_f64()
+                )));
+            }
+            (now - measured > MEMORY_INTERVAL).then(|| measured = now)?;
+            let (held, most) = (resident_bytes()?, self.memory.or_else(default_memory)?);
+            (held > most.max(*first_reading.get_or_insert(held) + MEMORY_SLACK)).then(|| {
+                Halt::Limit(format!("the memory limit of {} MB was reached (--max-memory)", most >> 20))
+            })
+        }
+    }
+
+    /// Puts a machine under these limits from now on.
+    pub(crate) fn impose(self, machine: &mut Machine, flags: Vec<Arc<AtomicBool>>) {
+        let calls_between_rules = self.rewrites.is_none().then_some(CALLS_BETWEEN_RULES);
+        machine.limits =
+            rwl_rewrite::Limits { rewrites: self.rewrites, states: self.states, calls_between_rules };
+        machine.monitor = Some(Box::new(self.watcher(flags)));
+    }
+}

@@ -1,0 +1,220 @@
+//! A module seen as a simulator: how it starts, steps and is observed.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use hashbrown::{HashMap, HashSet};
+use rwl_builtins::{Purpose, as_number, random_bits};
+use rwl_modules::Module;
+use rwl_rewrite::{Expr, Halt, KindId, Machine, Program, StatementId, Stream, SymbolId, Term};
+use rwl_smc::{Observation, Simulator, SimulatorError, SimulatorFactory};
+
+use super::observation::Probe;
+use crate::Limits;
+use crate::loaded::{brief_printer, explain};
+
+/// All that is needed to simulate, on any thread.
+pub struct Model {
+    pub module: Arc<Module>,
+    pub program: Arc<Program>,
+    pub initial: Expr,
+    /// The operator that a step applies; without one, a step is one rule.
+    pub tick: Option<SymbolId>,
+    pub probes: Vec<Probe>,
+    /// The most rule steps within one tick.
+    pub most_rules: u64,
+    /// Rewrites and states are bounded for each sample.
+    pub limits: Limits,
+}
+
+impl Model {
+    pub fn state_kind(&self) -> KindId {
+        self.initial.kind(self.module.signature())
+    }
+
+    /// The module's operator with this name whose last argument is the state.
+    pub fn operators<'a>(
+        module: &'a Module,
+        state: KindId,
+        name: &str,
+        arity: usize,
+    ) -> impl Iterator<Item = SymbolId> + use<'a> {
+        let fits = move |&id: &SymbolId| {
+            module.signature().symbol(id).arity() == arity
+                && module.signature().argument_kind(id, arity - 1) == state
+        };
+        module.language.named(name).to_vec().into_iter().filter(fits)
+    }
+}
+
+pub struct Run<'a> {
+    model: &'a Model,
+    machine: Machine,
+    stream: Stream,
+    state: Option<Term>,
+    steps: u64,
+    successors: Vec<(Term, StatementId)>,
+    /// For observations whose text is made as the query runs.
+    late_probes: HashMap<Observation, Probe>,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(model: &'a Model, stop: &Arc<AtomicBool>) -> Self {
+        let mut machine = Machine::new(model.program.clone());
+        model.limits.impose(&mut machine, vec![stop.clone()]);
+        machine.allow_draws = true;
+        Self {
+            model,
+            machine,
+            stream: Stream::default(),
+            state: None,
+            steps: 0,
+            successors: Vec::new(),
+            late_probes: HashMap::new(),
+        }
+    }
+
+    fn attempt<R>(&mut self, work: impl FnOnce(&mut Machine) -> R) -> Result<R, SimulatorError> {
+        let outcome =
+            self.machine.run(work).and_then(|result| self.machine.complaint.take().map_or(Ok(result), Err));
+        outcome.map_err(|halt| {
+            let error = explain(&self.model.module, self.model.program.theory(), self.machine.counts(), halt);
+            SimulatorError::Failed(
+                [error.message]
+                    .into_iter()
+                    .chain(error.notes.into_iter().take(1))
+                    .collect::<Vec<_>>()
+                    .join("; "),
+            )
+        })
+    }
+
+    fn state(&self) -> Result<Term, SimulatorError> {
+        self.state.clone().ok_or_else(|| SimulatorError::Failed("the run has no state".into()))
+    }
+
+    /// Rewrites to the end, and keeps the term reached even if there is none.
+    fn settle(&mut self, start: impl FnOnce(&mut Machine) -> Term) -> Result<(), SimulatorError> {
+        let (most, ticks) = (self.model.most_rules, self.model.tick.is_some());
+        let (term, ended) = self.attempt(|machine| {
+            let mut term = start(machine);
+            let ended = !ticks || machine.rewrite(&mut term, most) < most || !machine.step(&mut term.clone());
+            (term, ended)
+        })?;
+        self.state = Some(term);
+        if ended {
+            Ok(())
+        } else {
+            self.attempt(|machine| {
+                machine.halt(Halt::Limit(format!(
+                    "one tick is still going after {most} rule steps (--max-steps)"
+                )))
+            })
+        }
+    }
+
+    /// The distinct successors. Those of a probabilistic rule count apart even if their draws agree.
+    fn find_successors(&mut self) -> Result<(), SimulatorError> {
+        let (state, mut found, theory) =
+            (self.state()?, std::mem::take(&mut self.successors), self.model.program.theory());
+        found.clear();
+        self.attempt(|machine| machine.successors(&state, &mut found))?;
+        if found.len() > 1 {
+            let mut seen = HashSet::with_capacity(found.len());
+            found.retain(|(term, rule)| {
+                !theory.statement(*rule).draws.is_empty() || seen.insert(term.clone())
+            });
+        }
+        self.successors = found;
+        Ok(())
+    }
+
+    fn is_completed(&mut self) -> Result<bool, SimulatorError> {
+        if self.model.tick.is_none() {
+            return self.find_successors().map(|()| self.successors.is_empty());
+        }
+        let saved = (self.state.clone(), self.steps, self.machine.cursors.clone());
+        self.step()?;
+        let is_unchanged = self.state == saved.0;
+        (self.state, self.steps, self.machine.cursors) = saved;
+        Ok(is_unchanged)
+    }
+
+    fn measure(&mut self, probe: &Probe) -> Result<f64, SimulatorError> {
+        let theory = self.model.program.theory();
+        let (terms, state) = match probe {
+            Probe::Steps => return Ok(self.steps as f64),
+            Probe::Completed => return self.is_completed().map(f64::from),
+            Probe::Terms(terms) => (terms, self.state()?),
+        };
+        let mut shown = String::new();
+        for (expr, variable) in terms {
+            let term =
+                theory.instantiate(expr, &|own| (Some(own) == variable.as_ref()).then(|| state.clone()));
+            let value = self.attempt(|machine| machine.normalize(term))?;
+            match theory.as_boolean(&value).map(f64::from).or_else(|| as_number(theory, &value)) {
+                Some(number) => return Ok(number),
+                None => shown = brief_printer(&self.model.module, theory).term(&value),
+            }
+        }
+        Err(SimulatorError::NotANumber(shown))
+    }
+}
+
+impl Simulator for Run<'_> {
+    fn start(&mut self, seed: u64, sample: u64) -> Result<(), SimulatorError> {
+        (self.stream, self.state, self.steps) = (Stream { seed, sample: Some(sample) }, None, 0);
+        self.machine.set_stream(self.stream);
+        self.machine.cursors.reset();
+        self.machine.reset_counts();
+        let initial = &self.model.initial;
+        self.settle(|machine| machine.evaluate(initial))
+    }
+
+    fn step(&mut self) -> Result<(), SimulatorError> {
+        self.steps += 1;
+        if let Some(tick) = self.model.tick {
+            let state = self.state.take().map_or_else(|| self.state(), Ok)?;
+            return self.settle(|machine| machine.apply(tick, &mut [state]));
+        }
+        self.find_successors()?;
+        if !self.successors.is_empty() {
+            let scaled = u128::from(random_bits(self.stream, Purpose::Scheduler, &[self.steps]))
+                * self.successors.len() as u128;
+            self.state = Some(self.successors.swap_remove((scaled >> 64) as usize).0);
+        }
+        Ok(())
+    }
+
+    fn observe(&mut self, observation: &Observation, index: Option<usize>) -> Result<f64, SimulatorError> {
+        let model = self.model;
+        if let Some(index) = index {
+            return self.measure(&model.probes[index]);
+        }
+        if self.late_probes.len() > 1 << 12 {
+            self.late_probes.clear();
+        }
+        let known = self.late_probes.get(observation).cloned();
+        let probe = known
+            .map_or_else(|| Probe::new(model, observation), Ok)
+            .map_err(|error| SimulatorError::Failed(format!("{observation}: {}", error.message)))?;
+        self.late_probes.entry(observation.clone()).or_insert_with(|| probe.clone());
+        self.measure(&probe)
+    }
+
+    fn describe_state(&mut self) -> String {
+        let printer = brief_printer(&self.model.module, self.model.program.theory());
+        self.state.as_ref().map_or_else(|| "not yet reached".into(), |state| printer.term(state))
+    }
+}
+
+impl SimulatorFactory for Model {
+    fn with_simulator(
+        &self,
+        stop: &Arc<AtomicBool>,
+        body: &mut (dyn FnMut(&mut dyn Simulator) + Send),
+    ) -> Result<(), SimulatorError> {
+        rwl_rewrite::stack::deep(|| body(&mut Run::new(self, stop)));
+        Ok(())
+    }
+}
