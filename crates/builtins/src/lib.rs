@@ -71,9 +71,11 @@ fn connective(op: Primitive) -> Option<Box<dyn Builtin>> {
 impl Environment {
     /// The flat theory of a module, with its built-ins.
     pub fn theory(self: &Arc<Self>, module: &Arc<Module>) -> Arc<Theory> {
-        Arc::new(Theory::new(module.signature().clone(), module.flat_statements(), |symbol| {
+        let theory = Theory::new(module.signature().clone(), module.flat_statements(), |symbol| {
             self.builtin(module, symbol)
-        }))
+        });
+        let library = self.library.clone();
+        Arc::new(theory.with_name_order(move |name| library.first_mention(name)))
     }
 
     /// The code of a theory.

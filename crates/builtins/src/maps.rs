@@ -42,7 +42,7 @@ pub fn map(module: &Module, symbol: SymbolId, name: &str) -> Option<Box<dyn Buil
     let map = Map {
         union: declared("_`,_", Structure::Bag)?,
         entry: declared("_|->_", Structure::Free)?,
-        domain: profile.domain.clone(),
+        domain: profile.domain.to_vec(),
     };
     match (name, map.domain.len()) {
         ("$hasMapping", 2) => boxed(move |call| call.theory.boolean(map.find(&call, 0, 1)?.is_some())),

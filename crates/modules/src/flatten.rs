@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
+use hashbrown::hash_map::Entry;
 use hashbrown::{DefaultHashBuilder, HashMap};
 use indexmap::IndexSet;
 use rwl_rewrite::{
     KindId, LiteralClass, Profile, Role, Signature, SortError, SortId, Sorts, Symbol, SymbolId,
 };
 use rwl_syntax::{Diagnostic, Language, LiteralSyntax, Name, Notation, Span};
+use smallvec::SmallVec;
 
 use crate::{BuiltinTag, Declarations, Module, Operator, OperatorAttributes, TypeName};
 
@@ -17,6 +19,7 @@ pub struct Flat {
     pub language: Language,
     pub declarations: Vec<Option<Arc<Operator>>>,
     pub own_symbols: Vec<Option<SymbolId>>,
+    pub sort_tests: Vec<Arc<Operator>>,
 }
 
 fn role(group: &str) -> (Role, Option<LiteralSyntax>) {
@@ -96,69 +99,80 @@ fn order_sorts<'a>(layers: impl Iterator<Item = &'a Declarations> + Clone) -> Re
     })
 }
 
+/// The arguments' kinds and then the result's.
+type Kinds = SmallVec<[KindId; 8]>;
+
 /// Declarations with one name and the same kinds are one symbol.
 struct Grouper<'a> {
     sorts: &'a Sorts,
-    symbols: Vec<(Symbol, Arc<Operator>)>,
-    by_name: HashMap<Arc<str>, Vec<usize>>,
+    symbols: Vec<Symbol>,
+    first_declarations: Vec<Arc<Operator>>,
+    places: HashMap<(&'a str, Kinds), usize>,
 }
 
-impl Grouper<'_> {
-    /// The profiles of a declaration, with `any` for the kind of its polymorphic places.
-    fn profiles(&self, operator: &Operator, any: Option<KindId>) -> Result<Vec<Profile>, String> {
-        let profile = |stand_in: Option<SortId>| {
-            let resolve = |(name, polymorphic): (&TypeName, bool)| {
-                (if polymorphic { stand_in } else { name.resolve(self.sorts) })
-                    .ok_or_else(|| format!("there is no sort `{}`", name.sort))
-            };
-            let mut domain = operator.types().map(resolve).collect::<Result<Vec<_>, _>>()?;
-            Ok(Profile { range: domain.remove(domain.len() - 1), domain })
+impl<'a> Grouper<'a> {
+    /// The sorts of a declaration's arguments and result; `None` where it is polymorphic.
+    fn resolve(&self, operator: &Operator) -> Result<SmallVec<[Option<SortId>; 8]>, String> {
+        let resolve = |(name, polymorphic): (&TypeName, bool)| match name.resolve(self.sorts) {
+            _ if polymorphic => Ok(None),
+            None => Err(format!("there is no sort `{}`", name.sort)),
+            found => Ok(found),
         };
-        match any {
-            // The sort of a conditional is the least that holds both branches.
-            Some(kind) if operator.attributes.builtin.as_ref().is_some_and(|tag| &*tag.group == "if") => {
-                self.sorts.of_kind(kind).skip(1).map(Some).map(profile).collect()
-            }
-            _ => Ok(vec![profile(any.map(|kind| self.sorts.error_sort(kind)))?]),
-        }
+        operator.types().map(resolve).collect()
     }
 
-    fn add(&mut self, operator: &Arc<Operator>, any: Option<KindId>) -> Result<usize, String> {
-        let (mut profiles, attributes) = (self.profiles(operator, any)?, &operator.attributes);
-        let kinds = |profile: &Profile| {
-            profile
-                .domain
-                .iter()
-                .chain([&profile.range])
-                .map(|&sort| self.sorts.kind(sort))
-                .collect::<Vec<_>>()
+    /// Adds a declaration, at every kind if it is polymorphic, and gives one of its symbols.
+    fn declare(&mut self, operator: &'a Arc<Operator>) -> Result<Option<usize>, String> {
+        let (types, sorts, mut place) = (self.resolve(operator)?, self.sorts, None);
+        let profile = |stand_in: SortId| {
+            let mut domain: SmallVec<[SortId; 8]> =
+                types.iter().map(|sort| sort.unwrap_or(stand_in)).collect();
+            Profile { range: domain.pop().unwrap_or(stand_in), domain }
         };
-        let same_kinds = |known: &Profile| {
-            known.domain.len() == operator.domain.len() && kinds(known) == kinds(&profiles[0])
-        };
-        let group = self.by_name.entry(operator.name.token.clone()).or_default();
-        let index = group.iter().copied().find(|&index| same_kinds(&self.symbols[index].0.profiles[0]));
-        let index = match index {
-            Some(index) if attributes.has("ditto") || self.symbols[index].0.axioms == attributes.axioms => {
-                index
+        // The sort of a conditional is the least that holds both branches.
+        let is_conditional = operator.attributes.builtin.as_ref().is_some_and(|tag| &*tag.group == "if");
+        for kind in sorts.kinds().take(if types.contains(&None) { usize::MAX } else { 1 }) {
+            let stand_ins = sorts.of_kind(kind).skip(usize::from(is_conditional)).take(if is_conditional {
+                usize::MAX
+            } else {
+                1
+            });
+            place = Some(self.add(operator, stand_ins.map(profile).collect())?);
+        }
+        Ok(place)
+    }
+
+    fn finish(self) -> (Vec<Symbol>, Vec<Arc<Operator>>) {
+        (self.symbols, self.first_declarations)
+    }
+
+    fn add(&mut self, operator: &'a Arc<Operator>, mut profiles: Vec<Profile>) -> Result<usize, String> {
+        let (attributes, first) = (&operator.attributes, &profiles[0]);
+        let kinds: Kinds =
+            first.domain.iter().chain([&first.range]).map(|&sort| self.sorts.kind(sort)).collect();
+        let index = match self.places.entry((&operator.name.token, kinds)) {
+            Entry::Occupied(known)
+                if attributes.has("ditto") || self.symbols[*known.get()].axioms == attributes.axioms =>
+            {
+                *known.get()
             }
-            Some(_) => {
+            Entry::Occupied(_) => {
                 return Err(format!(
                     "`{}` is declared elsewhere on the same kinds with other axioms",
                     operator.name
                 ));
             }
-            None if attributes.has("ditto") => {
+            Entry::Vacant(_) if attributes.has("ditto") => {
                 return Err("`ditto` needs an earlier declaration on the same kinds".into());
             }
-            None => {
-                check_kinds(operator, &kinds(&profiles[0]))?;
-                group.push(self.symbols.len());
-                self.symbols.push((new_symbol(operator), operator.clone()));
-                self.symbols.len() - 1
+            Entry::Vacant(place) => {
+                check_kinds(operator, &place.key().1)?;
+                self.symbols.push(new_symbol(operator));
+                self.first_declarations.push(operator.clone());
+                *place.insert(self.symbols.len() - 1)
             }
         };
-        let symbol = &mut self.symbols[index].0;
+        let symbol = &mut self.symbols[index];
         match attributes.builtin.as_ref().map(|tag| (role(&tag.group).1, literal_test(&tag.group))) {
             Some((_, Some(holds))) => {
                 symbol.literal_classes.push(LiteralClass { sort: profiles[0].range, holds })
@@ -167,7 +181,11 @@ impl Grouper<'_> {
             Some((Some(_), None)) => std::mem::swap(&mut symbol.profiles, &mut profiles),
             _ => {}
         }
-        symbol.profiles.append(&mut profiles);
+        if symbol.profiles.is_empty() {
+            symbol.profiles = profiles;
+        } else {
+            symbol.profiles.append(&mut profiles);
+        }
         Ok(index)
     }
 }
@@ -244,26 +262,60 @@ fn notation(sorts: &Sorts, symbol: &Symbol, operator: &Operator, order: usize) -
     Notation { format: attributes.format.clone(), literal, order, ..plain }
 }
 
+/// The declaration of `_:: S` for every sort, taken from an import where one has it.
+fn sort_tests(sorts: &Sorts, closure: &[Arc<Module>], truth: &TypeName) -> Vec<Arc<Operator>> {
+    let largest = closure.iter().max_by_key(|import| import.sort_tests.len());
+    let inherited = |sort| {
+        let (import, own) = (largest?, largest?.signature().sorts.find(sorts.name(sort))?);
+        let earlier_kinds = usize::from(import.signature().sorts.kind(own).0) + 1;
+        import.sort_tests.get(usize::from(own.0) - earlier_kinds).filter(|test| test.range == *truth).cloned()
+    };
+    let all = sorts.kinds().flat_map(|kind| sorts.of_kind(kind).skip(1));
+    all.map(|sort| inherited(sort).unwrap_or_else(|| Arc::new(sort_test(sorts, sort, truth)))).collect()
+}
+
+/// The empty set of attributes, which an object may leave out.
+fn empty_attributes(
+    signature: &Signature,
+    declarations: &[Option<Arc<Operator>>],
+    object: SymbolId,
+) -> Option<SymbolId> {
+    let is_none = |id: SymbolId| {
+        declarations[id.index()].as_ref().is_some_and(|operator| &*operator.first_name == "none")
+    };
+    let kind = signature.argument_kind(object, 2);
+    signature.symbols().find(|(id, symbol)| symbol.kind() == kind && is_none(*id)).map(|(id, _)| id)
+}
+
 pub fn flatten(
     closure: &[Arc<Module>],
     own: &Declarations,
     problems: &mut Vec<Diagnostic>,
 ) -> Result<Flat, Diagnostic> {
     let sorts = order_sorts(closure.iter().map(|module| &module.own).chain([own]))?;
-    let mut grouper = Grouper { sorts: &sorts, symbols: Vec::new(), by_name: HashMap::new() };
     let imported =
         closure.iter().flat_map(|module| module.own_operators().map(|(operator, _)| (operator, None)));
     let mut all: Vec<_> = imported.chain(own.operators.iter().zip((0..).map(Some))).collect();
+    let has_group = |operator: &Operator, group| {
+        operator.attributes.builtin.as_ref().is_some_and(|tag| &*tag.group == group)
+    };
+    let truth = all.iter().find(|(operator, _)| has_group(operator, "true"));
+    let sort_tests = truth.map_or(Vec::new(), |(truth, _)| sort_tests(&sorts, closure, &truth.range));
     all.sort_by_key(|(operator, _)| !operator.attributes.polymorphic.is_empty());
+    all.extend(sort_tests.iter().map(|test| (test, None)));
+    let room = all.len()
+        + sorts.kinds().len()
+            * all.iter().filter(|(operator, _)| !operator.attributes.polymorphic.is_empty()).count();
+    let mut grouper = Grouper {
+        sorts: &sorts,
+        symbols: Vec::with_capacity(room + 1),
+        first_declarations: Vec::with_capacity(room),
+        places: HashMap::with_capacity(room),
+    };
     let mut own_places = vec![None; own.operators.len()];
     for (operator, own_index) in all {
-        let outcome = if operator.attributes.polymorphic.is_empty() {
-            grouper.add(operator, None)
-        } else {
-            sorts.kinds().try_fold(0, |_, kind| grouper.add(operator, Some(kind)))
-        };
-        match (outcome, own_index) {
-            (Ok(place), Some(index)) => own_places[index] = Some(place).filter(|_| sorts.kinds().len() > 0),
+        match (grouper.declare(operator), own_index) {
+            (Ok(place), Some(index)) => own_places[index] = place,
             (Ok(_), None) => {}
             (Err(message), Some(_)) => problems.push(Diagnostic::error(operator.span, message)),
             (Err(message), None) => {
@@ -271,30 +323,26 @@ pub fn flatten(
             }
         }
     }
-    let truth = grouper
-        .symbols
-        .iter()
-        .find(|(symbol, _)| symbol.role == Role::True)
-        .map(|(_, operator)| operator.range.clone());
-    for (sort, truth) in sorts
-        .kinds()
-        .flat_map(|kind| sorts.of_kind(kind).skip(1))
-        .filter_map(|sort| Some((sort, truth.as_ref()?)))
-    {
-        grouper.add(&Arc::new(sort_test(&sorts, sort, truth)), None).map_err(Diagnostic::plain)?;
-    }
-    let numbered = grouper.symbols.iter().enumerate();
-    let notations: Vec<Notation> =
-        numbered.map(|(order, (symbol, operator))| notation(&sorts, symbol, operator, order)).collect();
-    let (symbols, operators): (Vec<Symbol>, Vec<Arc<Operator>>) = grouper.symbols.into_iter().unzip();
+    let (symbols, first_declarations) = grouper.finish();
     let (signature, ids) = Signature::new(sorts, symbols)
         .map_err(|_| Diagnostic::plain("a module may have at most 65,533 operators"))?;
-    let mut declarations = vec![None; signature.symbol_count()];
-    ids.iter().zip(operators).for_each(|(id, operator)| declarations[id.index()] = Some(operator));
-    let own_symbols = own_places.into_iter().map(|place| place.map(|place| ids[place])).collect();
-    Ok(Flat {
-        language: Language::new(Arc::new(signature), ids.into_iter().zip(notations)),
-        declarations,
-        own_symbols,
-    })
+    let (signature, mut declarations) = (Arc::new(signature), vec![None; ids.len() + 1]);
+    ids.iter().zip(first_declarations).for_each(|(id, operator)| declarations[id.index()] = Some(operator));
+    let notations = ids.iter().enumerate().filter_map(|(order, &id)| {
+        let operator = declarations[id.index()].as_ref()?;
+        let default_argument =
+            has_group(operator, "object").then(|| empty_attributes(&signature, &declarations, id)).flatten();
+        Some((
+            id,
+            Notation {
+                default_argument,
+                ..notation(&signature.sorts, signature.symbol(id), operator, order)
+            },
+        ))
+    });
+    let (language, own_symbols) = (
+        Language::new(signature.clone(), notations),
+        own_places.into_iter().map(|place| place.map(|place| ids[place])).collect(),
+    );
+    Ok(Flat { language, declarations, own_symbols, sort_tests })
 }

@@ -8,6 +8,7 @@ mod derive;
 mod elaborate;
 mod flatten;
 mod library;
+mod mentions;
 mod module;
 mod morphism;
 mod show;

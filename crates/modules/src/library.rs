@@ -11,6 +11,7 @@ use rwl_syntax::ast::{Header, ImportMode, Item, ModuleExpression, ModuleKind, Na
 use rwl_syntax::{Diagnostic, Reader, Severity, Source, Span};
 
 use crate::derive::Outcome;
+use crate::mentions::Mentions;
 use crate::{BuiltinTag, Head, Module, View};
 
 /// Modules and views may have the same names.
@@ -41,6 +42,8 @@ type Key = (Namespace, Arc<str>);
 struct Entry {
     source: Arc<Source>,
     start: usize,
+    /// Unknown in the standard library, and then the same as the start.
+    end: usize,
     origin: Origin,
     implicit: Arc<[(ImportMode, Arc<str>)]>,
     /// What it was elaborated to, its serial number, and the numbers of what it named.
@@ -60,6 +63,7 @@ pub struct State {
     /// The groups that users may write after `builtin`.
     pub open_groups: Vec<Arc<str>>,
     serial: u64,
+    mentions: Mentions,
 }
 
 /// Every definition of one session. Threads can share it.
@@ -87,7 +91,13 @@ impl State {
         }
     }
 
-    fn register(&mut self, key: Key, source: &Arc<Source>, start: usize, origin: Origin) -> usize {
+    fn register(
+        &mut self,
+        key: Key,
+        source: &Arc<Source>,
+        Span { start, end }: Span,
+        origin: Origin,
+    ) -> usize {
         let is_same = |&&known: &&usize| {
             self.entries[known].source.name == source.name && self.entries[known].start == start
         };
@@ -103,6 +113,7 @@ impl State {
                 self.entries.push(Entry {
                     source: source.clone(),
                     start,
+                    end,
                     origin,
                     implicit,
                     built: None,
@@ -248,21 +259,26 @@ impl Library {
                 other => (other == Some("view")).then_some(Namespace::View),
             };
             if let Some((namespace, name)) = namespace.zip(words.next()) {
-                state.register((namespace, name.into()), source, start, Origin::Standard);
+                state.register(
+                    (namespace, name.into()),
+                    source,
+                    Span { start, end: start },
+                    Origin::Standard,
+                );
             }
             start += line.len();
         }
     }
 
-    /// Defines the module or view that starts at `start`. A user's is elaborated at once.
-    pub fn define(&self, source: &Arc<Source>, start: usize, item: &Item, origin: Origin) -> Vec<Diagnostic> {
+    /// Defines the module or view at `span`. A user's is elaborated at once.
+    pub fn define(&self, source: &Arc<Source>, span: Span, item: &Item, origin: Origin) -> Vec<Diagnostic> {
         let key = match item {
             Item::Module(text) => (Namespace::Module, text.header.name.text.clone()),
             Item::View(text) => (Namespace::View, text.header.name.text.clone()),
             _ => return Vec::new(),
         };
         let mut state = self.state();
-        let index = state.register(key, source, start, origin);
+        let index = state.register(key, source, span, origin);
         if origin == Origin::User { state.elaborate(index, item).1 } else { Vec::new() }
     }
 
@@ -305,6 +321,14 @@ impl Library {
     /// The view with this name.
     pub fn view(&self, name: &Named) -> Outcome<View> {
         self.state().resolver(Origin::User).view(name)
+    }
+
+    /// A number that is lower for a name that was seen earlier.
+    pub fn first_mention(&self, name: &str) -> usize {
+        let State { entries, mentions, .. } = &mut *self.state();
+        let unread = &entries[std::mem::replace(&mut mentions.definitions_read, entries.len())..];
+        unread.iter().for_each(|entry| mentions.read(&entry.source.text[entry.start..entry.end]));
+        mentions.rank(name)
     }
 
     /// The names defined, oldest first.

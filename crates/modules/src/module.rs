@@ -91,6 +91,8 @@ pub struct Module {
     declarations: Vec<Option<Arc<Operator>>>,
     /// A symbol for each of its own operator declarations; none for one that was refused.
     pub(crate) own_symbols: Vec<Option<SymbolId>>,
+    /// The declaration of `_:: S` for each sort in turn, for importers to share.
+    pub(crate) sort_tests: Vec<Arc<Operator>>,
 }
 
 impl Module {
@@ -102,7 +104,8 @@ impl Module {
         problems: &mut Vec<Diagnostic>,
     ) -> Result<Self, Diagnostic> {
         let closure = head.closure();
-        let Flat { language, declarations, own_symbols } = flatten::flatten(&closure, &own, problems)?;
+        let Flat { language, declarations, own_symbols, sort_tests } =
+            flatten::flatten(&closure, &own, problems)?;
         let module = Self {
             head,
             own,
@@ -112,6 +115,7 @@ impl Module {
             closure,
             declarations,
             own_symbols,
+            sort_tests,
         };
         for import in &module.closure {
             module.adopt_identities(import, &Morphism::default());

@@ -202,8 +202,7 @@ impl Engine {
     fn item(&mut self, source: &Arc<Source>, item: &Item, span: Span) -> Result<Flow, Diagnostic> {
         match item {
             Item::Module(_) | Item::View(_) => {
-                let problems =
-                    self.environment.library.define(source, span.start, item, files::origin(source));
+                let problems = self.environment.library.define(source, span, item, files::origin(source));
                 self.session.problems.extend(problems);
                 // Reflection may have remembered what the name used to mean.
                 self.loaded.clear();

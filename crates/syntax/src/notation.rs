@@ -3,6 +3,8 @@
 use std::fmt::{Display, Formatter};
 use std::sync::Arc;
 
+use rwl_rewrite::SymbolId;
+
 use crate::Token;
 use crate::token::is_special;
 
@@ -118,10 +120,12 @@ pub struct Notation {
     pub name: Name,
     pub precedence: u8,
     /// For each underscore, the loosest precedence allowed there.
-    pub gather: Vec<u8>,
+    pub gather: smallvec::SmallVec<[u8; 16]>,
     /// A word for each gap between the parts, or none.
     pub format: Arc<[String]>,
     pub literal: Option<LiteralSyntax>,
+    /// A constant that stands for the last argument when that is left out, as in `< O : C | >`.
+    pub default_argument: Option<SymbolId>,
     /// Its place in the order of declaration, which settles ambiguities.
     pub order: usize,
 }
@@ -139,7 +143,7 @@ impl Notation {
             _ => 41,
         });
         let places = (0..parts.len()).filter(|&index| is_hole(index));
-        let mut letters: Vec<char> = places
+        let mut letters: smallvec::SmallVec<[char; 8]> = places
             .map(|index| if is_hole(index.wrapping_sub(1)) || is_hole(index + 1) { 'E' } else { '&' })
             .collect();
         if bare == [true, true] && holes > 1 && precedence > 0 && nests[0] != nests[1] {
@@ -151,7 +155,15 @@ impl Notation {
             _ => ANY,
         };
         let gather = gather.unwrap_or(&letters).iter().map(bound).collect();
-        Self { name, precedence, gather, format: Arc::default(), literal: None, order: 0 }
+        Self {
+            name,
+            precedence,
+            gather,
+            format: Arc::default(),
+            literal: None,
+            default_argument: None,
+            order: 0,
+        }
     }
 
     /// Whether it is written with its parts around its arguments.

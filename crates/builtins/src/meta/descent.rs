@@ -55,8 +55,11 @@ impl Meta<'_> {
         };
         let (over, key) = (Over(&reflected.module, &reflected.theory), self.args[1..6].to_vec());
         let (start, pattern) = self.down_pair(over.0, start, pattern)?;
-        let (conditions, depth, number) =
-            (self.down_goal(over.0, &pattern, condition)?, self.down_bound(depth)?, self.down_bound(number)?);
+        let (conditions, depth, number) = (
+            self.down_goal(over.0, &pattern, condition)?,
+            self.down_bound(depth)?,
+            number.as_integer().and(self.down_bound(number))?,
+        );
         let arrows = [("*", Arrow::ZeroOrMore), ("+", Arrow::OneOrMore), ("!", Arrow::Final)];
         let (_, arrow) = arrows.into_iter().find(|(name, _)| as_str(arrow) == Some(name))?;
         let paused = reflected.search.take().filter(|paused| paused.1 == key && paused.2 <= number);

@@ -65,6 +65,7 @@ impl Meta<'_> {
     fn request(&self, descent: Descent) -> Option<Request> {
         let numbers: Vec<u64> =
             self.args[4..].iter().map(|number| self.down_bound(number)).collect::<Option<_>>()?;
+        self.args.last()?.as_integer()?;
         let depths = if let [least, most, _] = numbers[..] { Some((least, most)) } else { None };
         Some(Request { depths, number: *numbers.last()?, descent })
     }

@@ -63,7 +63,7 @@ impl Meta<'_> {
             .profiles
             .iter()
             .filter(|own| sorts.leq(own.range, target))
-            .map(|own| own.domain.clone())
+            .map(|own| own.domain.to_vec())
             .collect();
         if symbol.axioms.comm {
             arities.extend(arities.clone().into_iter().map(|arity| vec![arity[1], arity[0]]));

@@ -52,15 +52,16 @@ impl Signature {
         if declared.len() > limit || declared.iter().any(|symbol| symbol.arity() > limit) {
             return Err(TooManySymbols);
         }
-        let variable = Symbol { role: Role::Variable, ..Symbol::default() };
-        let mut numbered: Vec<_> = declared.into_iter().chain([variable]).enumerate().collect();
-        numbered.sort_by_key(|(_, symbol)| symbol.arity());
-        let mut ids = vec![SymbolId(0); numbered.len()];
-        let mut symbols = Vec::with_capacity(numbered.len());
-        for (place, mut symbol) in numbered {
-            ids[place] = SymbolId(symbols.len() as u16);
+        let mut symbols = declared;
+        symbols.push(Symbol { role: Role::Variable, ..Symbol::default() });
+        let mut order: Vec<usize> = (0..symbols.len()).collect();
+        order.sort_by_key(|&place| symbols[place].arity());
+        let mut ids = vec![SymbolId(0); order.len()];
+        (0..).map(SymbolId).zip(order).for_each(|(id, place)| ids[place] = id);
+        // Symbols are large, and this moves each only once.
+        symbols.sort_by_cached_key(Symbol::arity);
+        for symbol in &mut symbols {
             symbol.kind = symbol.profiles.first().map(|profile| sorts.kind(profile.range));
-            symbols.push(symbol);
         }
         let variable = ids.remove(ids.len() - 1);
         let mut signature = Self { sorts, symbols, variable, numbers: Vec::new() };
@@ -129,7 +130,7 @@ impl Signature {
     #[inline]
     pub fn diagram(&self, id: SymbolId) -> &SortDiagram {
         let symbol = self.symbol(id);
-        symbol.diagram.get_or_init(|| SortDiagram::new(&self.sorts, symbol))
+        symbol.diagram.get_or_init(|| Box::new(SortDiagram::new(&self.sorts, symbol)))
     }
 
     /// The least sort of a literal with these bytes.

@@ -22,7 +22,7 @@ impl SymbolId {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Profile {
     /// The argument sorts.
-    pub domain: Vec<SortId>,
+    pub domain: smallvec::SmallVec<[SortId; 8]>,
     /// The result sort.
     pub range: SortId,
 }
@@ -145,7 +145,7 @@ pub struct Symbol {
     /// The identity. It is parsed with the finished signature, and so is set afterwards.
     pub identity: OnceLock<Expr>,
     pub(super) kind: Option<KindId>,
-    pub(super) diagram: OnceLock<SortDiagram>,
+    pub(super) diagram: OnceLock<Box<SortDiagram>>,
 }
 
 impl Symbol {

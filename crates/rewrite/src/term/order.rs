@@ -8,6 +8,19 @@ use super::identity::descend;
 use super::{Shape, Term, bag};
 use crate::{Role, Theory};
 
+/// Maude orders variables by when it first met their names. These short ones it has met before it
+/// reads any file, as its results show, so they come first whatever the file says.
+const EARLY_NAMES: [&str; 41] = [
+    "E", "A", "B", "C", "I", "J", "N", "M", "K", "Z", "Q", "R", "X", "Y", "E'", "L", "A'", "L'", "S", "S'",
+    "P", "D", "R'", "V", "U", "H", "IL", "SS", "T", "O", "ME", "LS", "RS", "TS", "SV", "UV", "TL", "T1",
+    "T2", "VS", "F",
+];
+
+/// A name's place among the early ones; all others come after them.
+pub(crate) fn early_rank(name: &str) -> usize {
+    EARLY_NAMES.iter().position(|&early| early == name).unwrap_or(EARLY_NAMES.len())
+}
+
 impl Theory {
     /// Compares by top symbol, then by arguments.
     #[inline(always)]
@@ -69,9 +82,14 @@ impl Theory {
                 left.as_float().partial_cmp(&right.as_float()).unwrap_or(Ordering::Equal)
             }
             (Role::TextLiteral, _) => left.as_text().cmp(&right.as_text()),
-            (Role::Variable, _) => (self.sorts().kind(self.sort_of(left)), left.as_variable())
-                .cmp(&(self.sorts().kind(self.sort_of(right)), right.as_variable()))
-                .then(self.sort_of(left).cmp(&self.sort_of(right))),
+            (Role::Variable, _) if left == right => Ordering::Equal,
+            (Role::Variable, _) => {
+                let [mine, theirs] = [left, right].map(|term| {
+                    let (name, sort) = (term.as_variable().unwrap_or_default(), self.sort_of(term));
+                    (self.sorts().kind(sort), early_rank(name), name, sort)
+                });
+                mine.cmp(&theirs)
+            }
             (Role::Minus, _) => self.compare_at(&self.negated(left), &self.negated(right), depth),
             (Role::Successor, _) | (_, Some(Shape::Tower)) => {
                 let parts = |term| self.tower_parts(symbol, term).unwrap_or((Term::NOTHING, UBig::ZERO));

@@ -15,7 +15,14 @@ pub fn build(
     let immediates = Immediates { integers: None, floats: None, truth: None };
     let has_memberships =
         statements.iter().any(|statement| statement.rhs().is_none() && !statement.attributes.nonexec);
-    let mut theory = Theory { signature, statements: Vec::new(), info, immediates, has_memberships };
+    let mut theory = Theory {
+        signature,
+        statements: Vec::new(),
+        info,
+        immediates,
+        has_memberships,
+        name_order: Box::new(|_| 0),
+    };
     let canonical = |statement: Statement| Statement { lhs: theory.canonical(&statement.lhs), ..statement };
     theory.statements = statements.into_iter().map(canonical).collect();
     for id in (0..theory.statements.len() as u32).map(StatementId) {

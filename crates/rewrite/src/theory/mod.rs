@@ -14,8 +14,9 @@ use std::sync::{Arc, OnceLock};
 pub use builtin::{Builtin, Call, Primitive};
 pub use statement::{Attributes, Conclusion, Condition, PrintItem, Statement, StatementId};
 
+use crate::term::early_rank;
 use crate::term::raw::CONSTANT_TAG;
-use crate::{Axioms, Role, Signature, SortId, Sorts, Structure, SymbolId, Term};
+use crate::{Axioms, Expr, Role, Signature, SortId, Sorts, Structure, SymbolId, Term};
 
 /// What the engine needs at hand about one symbol.
 pub(crate) struct Info {
@@ -56,6 +57,7 @@ pub struct Theory {
     info: Vec<Info>,
     immediates: Immediates,
     has_memberships: bool,
+    name_order: Box<dyn Fn(&str) -> usize + Send + Sync>,
 }
 
 const UNUSED: (SymbolId, SortId) = (SymbolId(u16::MAX), SortId(0));
@@ -68,6 +70,25 @@ impl Theory {
         builtin: impl FnMut(SymbolId) -> Option<Box<dyn Builtin>>,
     ) -> Self {
         index::build(signature, statements, builtin)
+    }
+
+    /// Sets which of a commutative pattern's variables is given its share first: the one whose
+    /// name has the lowest number. Otherwise they go by the alphabet.
+    pub fn with_name_order(self, rank: impl Fn(&str) -> usize + Send + Sync + 'static) -> Self {
+        Self { name_order: Box::new(rank), ..self }
+    }
+
+    /// Commutative subpatterns in the order in which they are matched.
+    pub(crate) fn in_matching_order(&self, patterns: &[Expr]) -> Vec<Expr> {
+        let mut ordered = patterns.to_vec();
+        for run in ordered.chunk_by_mut(|a, b| a.as_variable().is_some() && b.as_variable().is_some()) {
+            run.sort_by_cached_key(|pattern| {
+                pattern
+                    .as_variable()
+                    .map(|variable| (early_rank(&variable.name), (self.name_order)(&variable.name)))
+            });
+        }
+        ordered
     }
 
     /// The sorts and operators.

@@ -1,24 +1,29 @@
 //! A small debugger: `debug COMMAND`, then `step`, `where`, `resume` and `abort`.
 //!
-//! Commands are repeatable, so a suspended one is only its text and a count of rewrites. Each step
-//! runs it again, one rewrite further.
+//! A suspended command advances by one normal form or one rule at a time, and `step` then shows
+//! the statements that this took one by one.
 
 use std::cell::RefCell;
+use std::collections::VecDeque;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use rwl_syntax::ast::{Command, Item, ModuleExpression};
+use rwl_rewrite::Term;
+use rwl_syntax::ast::{Command, Item};
 use rwl_syntax::{Diagnostic, Reader, Source, Span};
 
+use super::observe;
+use super::rewriting::{Paused, Request};
 use crate::{Engine, Event};
 
+/// No advance may take more rewrites than this, since each is kept to be shown.
+const MOST_RECORDED: u64 = 100_000;
+
 pub struct Suspended {
-    source: Arc<Source>,
-    /// Where the command starts, after `debug`.
-    start: usize,
-    module: Option<ModuleExpression>,
-    rewrites: u64,
-    steps_shown: usize,
+    request: Request,
+    /// The term, once it has been reduced.
+    reduced: Option<Term>,
+    unshown: VecDeque<Event>,
 }
 
 impl Engine {
@@ -28,78 +33,92 @@ impl Engine {
         command: &Command,
         span: Span,
     ) -> Result<(), Diagnostic> {
-        let verb = command.body.first().filter(|verb| {
-            ["red", "rew", "frew", "erew", "search"].iter().any(|start| verb.text.starts_with(start))
-        });
-        let start = verb
-            .ok_or_else(|| Diagnostic::error(span, "`debug` goes before `reduce`, `rewrite` or `search`"))?
-            .start;
-        self.session.debugged.push(Suspended {
-            source: source.clone(),
-            start,
-            module: self.current.clone(),
-            rewrites: 0,
-            steps_shown: 0,
-        });
+        let is_rewriting = |verb: &&rwl_syntax::Token| {
+            ["red", "rew", "frew", "erew"].iter().any(|start| verb.text.starts_with(start))
+        };
+        let verb = command.body.first().filter(is_rewriting);
+        let Some(Some((Item::Command(inner), _))) =
+            verb.and_then(|verb| Reader::new(&source.text, verb.start).next())
+        else {
+            return Err(Diagnostic::unsupported(
+                span,
+                "`debug` before anything but `reduce` and the `rewrite` commands",
+            ));
+        };
+        self.session.is_debugging = true;
+        let request = self.request(&inner);
+        self.session.is_debugging = !self.session.debugged.is_empty() || request.is_ok();
+        self.session.debugged.push(Suspended { request: request?, reduced: None, unshown: VecDeque::new() });
         Ok(())
     }
 
-    fn run_suspended(&mut self, suspended: &Suspended) -> Result<(), Diagnostic> {
-        let Some(Some((Item::Command(command), span))) =
-            Reader::new(&suspended.source.text, suspended.start).next()
-        else {
-            return Err(Diagnostic::plain("the command being debugged cannot be read"));
-        };
-        self.current = suspended.module.clone();
-        self.command(&suspended.source, &command, span).map_err(|error| {
-            Diagnostic { span: error.span.or(Some(span)), ..error }.within(&suspended.source)
+    /// Reduces the term or applies one rule. Returns whether there was anything to do.
+    fn advance(
+        &mut self,
+        Suspended { request, reduced, unshown }: &mut Suspended,
+    ) -> Result<bool, Diagnostic> {
+        let (job, steps) = (self.restart(request.job.clone()), Rc::new(RefCell::new(VecDeque::new())));
+        let (recorded, module, options) =
+            (steps.clone(), job.loaded.module.clone(), self.session.print.clone());
+        let is_first = reduced.is_none();
+        self.work(&job, |machine| {
+            machine.limits.rewrites = Some(MOST_RECORDED);
+            machine.observer = Some(Box::new(move |theory, id, variables, values| {
+                let printer =
+                    rwl_syntax::Printer::new(&module.language, theory, &module.aliases).with(options.clone());
+                recorded.borrow_mut().push_back(observe::step(
+                    &printer,
+                    theory,
+                    theory.statement(id),
+                    variables,
+                    values,
+                ));
+            }));
+            machine.poll_soon();
+            match reduced {
+                None => *reduced = Some(machine.normalize(request.term.clone())),
+                Some(term) => {
+                    request.most -= Paused::take_steps(machine, term, request.most.min(1), request.gas)
+                }
+            }
+        })?;
+        *unshown = steps.take();
+        let built_in = job.machine.borrow().counts()[0];
+        unshown.extend((0..built_in).map(|_| Event::Text { text: "*********** built-in\n".into() }));
+        Ok(is_first || !unshown.is_empty())
+    }
+
+    fn resume(&mut self, Suspended { request, reduced, .. }: Suspended) -> Result<(), Diagnostic> {
+        self.carry_out(Request {
+            job: self.restart(request.job),
+            term: reduced.unwrap_or(request.term),
+            ..request
         })
     }
 
-    fn step(&mut self, mut suspended: Suspended) -> Result<(), Diagnostic> {
-        let events = Rc::new(RefCell::new(Vec::new()));
-        let (recorded, saved) = (
-            events.clone(),
-            (self.listener.clone(), self.session.switches.clone(), self.controls.settings.limits),
-        );
-        self.listen(move |event| recorded.borrow_mut().push(event));
-        suspended.rewrites += 1;
-        (self.session.switches.traces, self.controls.settings.limits.rewrites) =
-            (true, Some(suspended.rewrites));
-        let outcome = self.run_suspended(&suspended);
-        (self.listener, self.session.switches, self.controls.settings.limits) = saved;
-        let (steps, others): (Vec<Event>, Vec<Event>) =
-            events.take().into_iter().partition(|event| matches!(event, Event::Step { .. }));
-        if let Some(step) = steps.into_iter().nth(suspended.steps_shown) {
-            suspended.steps_shown += 1;
-            self.emit(step);
+    fn act(&mut self, verb: &str, mut suspended: Suspended) -> Result<(), Diagnostic> {
+        match verb {
+            "step" => {
+                while suspended.unshown.is_empty() && self.advance(&mut suspended)? {}
+                let Some(step) = suspended.unshown.pop_front() else { return self.resume(suspended) };
+                self.emit(step);
+            }
+            "where" => {
+                let term = suspended.reduced.as_ref().unwrap_or(&suspended.request.term);
+                self.emit(Event::Text { text: self.printed(&suspended.request.job.loaded, term)? + "\n" });
+            }
+            "resume" => return self.resume(suspended),
+            _ => return Ok(self.session.debugged.clear()),
         }
-        match outcome {
-            Ok(()) => others.into_iter().for_each(|event| self.emit(event)),
-            Err(error) if error.message.contains("--max-rewrites") => self.session.debugged.push(suspended),
-            Err(error) => return Err(error),
-        }
+        self.session.debugged.push(suspended);
         Ok(())
     }
 
     pub(super) fn debugger_command(&mut self, command: &Command) -> Result<(), Diagnostic> {
         let suspended =
             self.session.debugged.pop().ok_or_else(|| Diagnostic::plain("no command is being debugged"))?;
-        match command.verb.text {
-            "step" => return self.step(suspended),
-            "resume" => return self.run_suspended(&suspended),
-            "where" => {
-                let (line, _) = suspended.source.position(suspended.start);
-                self.emit(Event::Text {
-                    text: format!(
-                        "after {} rewrites of the command on line {line} of {}\n",
-                        suspended.rewrites, suspended.source.name
-                    ),
-                });
-                self.session.debugged.push(suspended);
-            }
-            _ => self.session.debugged.clear(),
-        }
-        Ok(())
+        let outcome = self.act(command.verb.text, suspended);
+        self.session.is_debugging = !self.session.debugged.is_empty();
+        outcome
     }
 }

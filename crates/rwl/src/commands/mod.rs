@@ -50,13 +50,26 @@ pub struct Session {
     /// Each statement's count in the commands that were profiled.
     profile: Option<(Rc<Loaded>, Vec<u64>)>,
     debugged: Vec<debug::Suspended>,
+    /// While it is, all commands share the observed machine, and so its counters, as in Maude.
+    is_debugging: bool,
 }
 
 impl Default for Session {
     fn default() -> Self {
         let (problems, last_view, switches, paused, search, profile, debugged) = Default::default();
         let print = PrintOptions { most_bytes: MOST_PRINTED, ..PrintOptions::default() };
-        Self { print, shows_warnings: true, problems, last_view, switches, paused, search, profile, debugged }
+        Self {
+            print,
+            shows_warnings: true,
+            problems,
+            last_view,
+            switches,
+            paused,
+            search,
+            profile,
+            debugged,
+            is_debugging: false,
+        }
     }
 }
 
@@ -205,7 +218,7 @@ impl Engine {
             } else {
                 machine.forget_grounds()
             }
-            if switches.clears_rules && self.session.debugged.is_empty() {
+            if switches.clears_rules {
                 machine.cursors.reset();
             }
         }

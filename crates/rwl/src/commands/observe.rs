@@ -50,7 +50,7 @@ pub fn step(
 
 impl Engine {
     pub(super) fn is_observing(&self) -> bool {
-        self.session.switches.traces || self.session.switches.prints_attributes
+        self.session.switches.traces || self.session.switches.prints_attributes || self.session.is_debugging
     }
 
     pub(super) fn observer(&self, loaded: &Rc<Loaded>) -> Option<Observer> {

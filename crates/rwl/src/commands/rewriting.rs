@@ -1,7 +1,7 @@
 //! The commands on one term: `reduce`, the `rewrite` family, `parse` and `check`.
 
 use rwl_builtins::oracle::{self, Refusal};
-use rwl_rewrite::Term;
+use rwl_rewrite::{Machine, Term};
 use rwl_syntax::ast::Command;
 use rwl_syntax::{Diagnostic, Goal};
 
@@ -15,14 +15,31 @@ pub struct Paused {
     gas: Option<u64>,
 }
 
+/// A command that has been read and has not started.
+pub(super) struct Request {
+    pub job: Job,
+    pub term: Term,
+    /// The most rule steps: none for `reduce`.
+    pub most: u64,
+    pub gas: Option<u64>,
+    pub only_reduces: bool,
+}
+
 impl Paused {
     pub(super) fn restarted(self, engine: &Engine) -> Self {
         Self { job: engine.restart(self.job), ..self }
     }
+
+    pub(super) fn take_steps(machine: &mut Machine, term: &mut Term, most: u64, gas: Option<u64>) -> u64 {
+        match gas {
+            Some(gas) => machine.rewrite_fairly(term, most, gas),
+            None => machine.rewrite(term, most),
+        }
+    }
 }
 
 impl Engine {
-    pub(super) fn rewrite(&mut self, command: &Command) -> Result<(), Diagnostic> {
+    pub(super) fn request(&mut self, command: &Command) -> Result<Request, Diagnostic> {
         let verbs = ["reduce", "sreduce", "rewrite", "frewrite", "erewrite"];
         let verb = verbs.into_iter().find(|verb| verb.starts_with(command.verb.text)).unwrap_or("reduce");
         let (most, gas, is_fair) =
@@ -34,25 +51,37 @@ impl Engine {
             ));
         }
         let (loaded, parse) = self.parse_body(command, Goal::Term)?;
-        let expr = parse.terms().remove(0);
-        let (job, term) = (self.begin(&loaded, [&expr]), loaded.theory.term(&expr));
-        drop((expr, parse));
+        let (expr, only_reduces) = (parse.terms().remove(0), verb.ends_with("reduce"));
+        let term = loaded.theory.term(&expr);
         self.echo(verb, command, &loaded, |printer| printer.term(&term));
+        let most = if only_reduces { 0 } else { most.unwrap_or(u64::MAX) };
+        Ok(Request {
+            job: self.begin(&loaded, [&expr]),
+            term,
+            most,
+            gas: is_fair.then(|| gas.unwrap_or(1)),
+            only_reduces,
+        })
+    }
+
+    pub(super) fn carry_out(
+        &mut self,
+        Request { job, term, most, gas, only_reduces }: Request,
+    ) -> Result<(), Diagnostic> {
         let term = self.work(&job, |machine| machine.normalize(term))?;
-        if verb.ends_with("reduce") {
-            return self.give_result(&job, &term);
+        if only_reduces {
+            self.give_result(&job, &term)
+        } else {
+            self.resume_rewrite(Paused { job, term, gas }, most)
         }
-        self.resume_rewrite(
-            Paused { job, term, gas: is_fair.then(|| gas.unwrap_or(1)) },
-            most.unwrap_or(u64::MAX),
-        )
+    }
+
+    pub(super) fn rewrite(&mut self, command: &Command) -> Result<(), Diagnostic> {
+        self.request(command).and_then(|request| self.carry_out(request))
     }
 
     pub(super) fn resume_rewrite(&mut self, mut paused: Paused, most: u64) -> Result<(), Diagnostic> {
-        self.work(&paused.job, |machine| match paused.gas {
-            Some(gas) => machine.rewrite_fairly(&mut paused.term, most, gas),
-            None => machine.rewrite(&mut paused.term, most),
-        })?;
+        self.work(&paused.job, |machine| Paused::take_steps(machine, &mut paused.term, most, paused.gas))?;
         self.give_result(&paused.job, &paused.term)?;
         self.session.paused = Some(super::Paused::Rewrite(paused));
         Ok(())

@@ -51,7 +51,7 @@ impl Default for Switches {
 }
 
 /// Settings that only change how Maude shows things, each with the value that holds here.
-const FIXED: [(&str, bool); 22] = [
+const FIXED: [(&str, bool); 21] = [
     ("show advisories", false),
     ("show advise", false),
     ("show breakdown", false),
@@ -60,7 +60,6 @@ const FIXED: [(&str, bool); 22] = [
     ("show gc", false),
     ("show resources", false),
     ("verbose", false),
-    ("print graph", false),
     ("print color", false),
     ("print latex", false),
     ("print label attribute", false),
@@ -95,6 +94,7 @@ impl Engine {
             "print attribute" | "print attr" => &mut switches.prints_attributes,
             "print attribute newline" | "print attr newline" => &mut switches.prints_newlines,
             "print conceal" => &mut switches.conceals,
+            "print graph" => &mut print.graph,
             "print mixfix" => &mut print.mixfix,
             "print flat" | "print flattened" => &mut print.flat,
             "print with parentheses" | "print with parens" => &mut print.with_parentheses,

@@ -100,7 +100,9 @@ impl Engine {
         };
         let text = match body.iter().map(|token| token.text).collect::<Vec<_>>()[..] {
             [] => {
-                return Err(Diagnostic::plain("`show` needs something to show, such as `module` or `path 3`"));
+                return Err(Diagnostic::plain(
+                    "`show` needs something to show, such as `module` or `path 3`",
+                ));
             }
             ["modules"] => names(Namespace::Module, "module"),
             ["views"] => names(Namespace::View, "view"),

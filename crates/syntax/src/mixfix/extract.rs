@@ -75,6 +75,9 @@ impl Extractor<'_> {
             pieces.iter().find_map(|piece| if let Piece::Sort(sort) = piece { Some(*sort) } else { None });
         let mut terms = pieces.into_iter().filter_map(Piece::into_term);
         Some(match action {
+            Action::Complete(symbol, constant) => {
+                Piece::Term(Expr::apply(symbol, terms.chain([Expr::apply(constant, Vec::new())]).collect()))
+            }
             Action::Tower(symbol) => {
                 let height = terms.next()?;
                 let Form::Integer(_, height) = height.form() else { return None };

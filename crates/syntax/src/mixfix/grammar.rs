@@ -29,6 +29,8 @@ pub enum Action {
     /// The first phrase alone.
     First,
     Apply(SymbolId),
+    /// The operator on the phrases and then the constant.
+    Complete(SymbolId, SymbolId),
     /// A height, then a term.
     Tower(SymbolId),
     /// A conjunct of a condition, by its connective.
@@ -210,6 +212,11 @@ impl Grammar {
         } else {
             let precedence = if symbol.arity() == 0 && spelt.len() > 1 { notation.precedence } else { 0 };
             self.add(category, precedence, &[&spelt[..], &arguments].concat(), Action::Apply(id), order);
+        }
+        let last_hole = spelt.iter().rposition(|element| matches!(element, Element::Phrase(..)));
+        if let Some((constant, hole)) = notation.default_argument.zip(last_hole) {
+            let shorter = [&spelt[..hole], &spelt[hole + 1..]].concat();
+            self.add(category, notation.precedence, &shorter, Action::Complete(id, constant), order);
         }
         if notation.is_mixfix() || spelt.len() > 1 {
             let name = self.shared_word(&notation.name.token);

@@ -1,5 +1,6 @@
 //! Printing terms as Maude does: with the parentheses and sorts needed to read them back.
 
+mod graph;
 mod layout;
 mod overloading;
 mod statement;
@@ -18,6 +19,8 @@ pub use overloading::Overloading;
 pub struct PrintOptions {
     /// Write operators around their arguments, and not before them.
     pub mixfix: bool,
+    /// List the distinct subterms, each by the numbers of its arguments.
+    pub graph: bool,
     /// Enclose every mixfix application.
     pub with_parentheses: bool,
     /// Show every constant's sort.
@@ -44,6 +47,7 @@ impl Default for PrintOptions {
     fn default() -> Self {
         Self {
             mixfix: true,
+            graph: false,
             with_parentheses: false,
             with_sorts: false,
             flat: true,
@@ -98,12 +102,12 @@ impl<'a> Printer<'a> {
 
     /// A term.
     pub fn term(&self, term: &Term) -> String {
-        self.whole(term, false)
+        if self.options.graph { self.graph(term) } else { self.tree(term, false) }
     }
 
     /// A term that stands where its kind is plain.
     pub fn term_of_known_kind(&self, term: &Term) -> String {
-        self.whole(term, true)
+        self.tree(term, true)
     }
 
     /// A tree, in canonical form.
@@ -122,7 +126,7 @@ impl<'a> Printer<'a> {
         if is_declared { name.to_string() } else { format!("{name}:{}", self.theory.sorts().name(*sort)) }
     }
 
-    fn whole(&self, term: &Term, kind_is_known: bool) -> String {
+    fn tree(&self, term: &Term, kind_is_known: bool) -> String {
         let mut out = Layout::default();
         self.write(&mut out, term, Place::enclosed(ANY, kind_is_known));
         if out.text.len() > self.options.most_bytes {
@@ -166,7 +170,42 @@ impl<'a> Printer<'a> {
         out.text.extend([").", sorts.name(shown)]);
     }
 
-    fn write(&self, out: &mut Layout, term: &Term, place: Place) {
+    /// The arguments of a term that is written `f(a, b)` with nothing around it.
+    #[inline]
+    fn plain_arguments<'t>(&self, term: &'t Term) -> Option<(&'a str, &'t Term, &'t [Term])> {
+        let ((last, others), id) = (term.args().split_last()?, self.theory.symbol_of(term));
+        let notation = self.language.notation(id);
+        let is_plain = !notation.is_mixfix() && notation.format.is_empty() && !self.overloading.of(id).name;
+        (is_plain && self.options.flat && self.options.concealed.is_empty()).then_some((
+            &notation.name.token,
+            last,
+            others,
+        ))
+    }
+
+    /// Data nests in its last argument, so that one is a loop and not a call.
+    fn write<'t>(&self, out: &mut Layout, mut term: &'t Term, mut place: Place) {
+        let mut open = 0;
+        while let Some((name, last, others)) =
+            self.plain_arguments(term).filter(|_| out.text.len() <= self.options.most_bytes)
+        {
+            (term, place, open) = (last, Place::enclosed(PREFIX_ARGUMENT, true), open + 1);
+            out.text.push_str(name);
+            out.text.push('(');
+            for argument in others {
+                if argument.args().is_empty() {
+                    self.write_special(out, argument, place)
+                } else {
+                    stack::guard(|| self.write(out, argument, place))
+                }
+                out.text.push_str(", ");
+            }
+        }
+        self.write_special(out, term, place);
+        out.text.extend(std::iter::repeat_n(')', open));
+    }
+
+    fn write_special(&self, out: &mut Layout, term: &Term, place: Place) {
         if out.text.len() > self.options.most_bytes {
             return;
         }
@@ -193,7 +232,10 @@ impl<'a> Printer<'a> {
         let kinds_follow = !shared.name || !shared.range && (place.kind_is_known || needs_sort);
         let place = if needs_sort { Place::enclosed(ANY, true) } else { place };
         self.qualified(out, term, needs_sort, |out| {
-            if symbol.arity() == 0 {
+            let notation = self.language.notation(id);
+            if symbol.arity() == 0 && notation.name.parts.len() == 1 && notation.format.is_empty() {
+                out.text.push_str(&symbol.name);
+            } else if symbol.arity() == 0 {
                 self.application(out, id, &[], place, true);
             } else {
                 stack::guard(|| self.compound(out, id, term, place, kinds_follow));

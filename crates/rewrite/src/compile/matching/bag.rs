@@ -28,6 +28,7 @@ impl Compiler<'_> {
     }
 
     pub(in crate::compile) fn bag_goal(&self, subject: &Subject, op: SymbolId, patterns: &[Expr]) -> BagGoal {
+        let patterns = self.theory.in_matching_order(patterns);
         let counted = patterns.chunk_by(|a, b| a == b).map(|run| (run[0].clone(), run.len() as u32));
         let (flexible, singles) = counted.partition(|(pattern, _)| self.is_flexible(pattern, op));
         let rest = Rest { op, bag: subject.term, picks: Vec::new() };

@@ -211,6 +211,11 @@ impl Compiler<'_> {
 
     fn match_pair(&mut self, subject: &Subject) {
         let Form::Apply(op, patterns) = subject.pattern.form() else { return };
+        let patterns = if self.theory.info(*op).axioms.comm {
+            self.theory.in_matching_order(patterns)
+        } else {
+            patterns.clone()
+        };
         let sides: [Reg; 2] = self.choose(Service::Pairs(*op), subject.term);
         // By a collapse, one side may be the subject itself.
         let whole = subject.rawness != Rawness::Normal && self.theory.info(*op).axioms.collapses();
