@@ -1,0 +1,1 @@
+"""Compare rwl with Maude on small random theories."""

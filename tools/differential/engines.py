@@ -1,0 +1,59 @@
+"""Run a batch of theories on an engine, and cut its output up by command."""
+
+import re
+import subprocess
+import sys
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from .theory import Theory
+
+MAUDE = (sys.executable, str(Path(__file__).with_name("maude_driver.py")))
+
+# Follows each command. Nothing else that we ask prints this line.
+MARK = "parse true ."
+MARK_OUTPUT = re.compile(r"^Bool: true$", re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Engine:
+    command: Sequence[str]
+    timeout: float
+
+    def run(self, theories: Sequence[Theory]) -> list[list[str | None]]:
+        """The output of each command of each theory; `None` if the engine died."""
+        runs: list[list[str | None]] = []
+        while len(runs) < len(theories):
+            batch = theories[len(runs) :]
+            outputs = iter(self.outputs(batch))
+            for theory in batch:
+                run = [next(outputs, None) for _ in theory.commands]
+                if None in run and theory is not batch[0]:
+                    break  # Its time may have gone on the others: start again from it.
+                runs.append(run)
+                if None in run:
+                    break
+        return runs
+
+    def outputs(self, theories: Sequence[Theory]) -> list[str]:
+        """The outputs of the commands that finished."""
+        lines = []
+        for theory in theories:
+            lines.append(theory.module())
+            lines += [f"{command}\n{MARK}" for command in theory.commands]
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "batch.maude")
+            path.write_text("\n".join(lines) + "\n")
+            try:
+                output = subprocess.run(
+                    [*self.command, str(path)],
+                    stdin=subprocess.DEVNULL,
+                    capture_output=True,
+                    timeout=self.timeout,
+                    check=False,
+                ).stdout
+            except subprocess.TimeoutExpired as expired:
+                output = expired.stdout or b""
+        return MARK_OUTPUT.split(output.decode())[:-1]
