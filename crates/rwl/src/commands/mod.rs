@@ -3,6 +3,7 @@
 mod debug;
 mod matching;
 mod observe;
+mod prove;
 mod rewriting;
 mod search;
 mod set;
@@ -137,6 +138,8 @@ impl Engine {
             "cont" | "continue" => Self::continue_command,
             "parse" => Self::parse_command,
             "check" => Self::check,
+            "prove" => Self::prove,
+            "simplify" => Self::simplify,
             "show" => Self::show,
             "do" => Self::clear_memo,
             "trace" | "print" => Self::select_names,

@@ -1,0 +1,97 @@
+//! From egg's tree of explanations to a chain of steps that a person can follow.
+
+use std::rc::Rc;
+
+use egg::{Id, TreeTerm};
+use indexmap::IndexMap;
+use rwl_rewrite::{Expr, Machine, Term, stack};
+
+use crate::graph::{Cause, Graph, Node};
+use crate::{Reason, Step};
+
+/// A chain can be exponentially longer than its tree. It is given up past this many subterms.
+const MOST_SUBTERMS: usize = 5_000_000;
+
+type Proof = [Rc<TreeTerm<Node>>];
+/// Puts a subterm in its place in the whole term.
+type Context<'a> = &'a dyn Fn(Expr) -> Expr;
+
+struct Chain<'a> {
+    machine: &'a mut Machine,
+    graph: &'a Graph,
+    /// Each term reached, modulo axioms, and how.
+    reached: IndexMap<Term, Option<(Reason, bool)>>,
+    subterms_left: usize,
+}
+
+pub fn between(machine: &mut Machine, graph: &mut Graph, left: Id, right: Id) -> Option<Vec<Step>> {
+    let proof = graph.egraph.explain_id_equivalence(left, right).explanation_trees;
+    let mut chain = Chain { machine, graph, reached: IndexMap::new(), subterms_left: MOST_SUBTERMS };
+    let start = chain.end(&proof, <[_]>::first)?;
+    chain.reach(&start, None)?;
+    chain.follow(&proof, &|whole| whole)?;
+    let step = |(term, how): (Term, Option<_>)| {
+        how.map(|(reason, is_reversed)| Step { term: graph.theory().expr(&term), reason, is_reversed })
+    };
+    Some(chain.reached.into_iter().filter_map(step).collect())
+}
+
+impl Chain<'_> {
+    fn spend(&mut self, subterms: usize) -> Option<()> {
+        self.subterms_left = self.subterms_left.checked_sub(subterms)?;
+        self.machine.tick().then_some(())
+    }
+
+    /// The term at the first or the last end of a proof.
+    fn end(&mut self, proof: &Proof, which: fn(&Proof) -> Option<&Rc<TreeTerm<Node>>>) -> Option<Expr> {
+        self.spend(1)?;
+        let tree = which(proof)?;
+        let each = tree.child_proofs.iter().map(|child| self.end(child, which));
+        let arguments = stack::guard(|| each.collect::<Option<_>>())?;
+        Some(self.graph.expr(&tree.node.head, arguments))
+    }
+
+    /// Coming back to a term cancels the steps since. That drops those by axioms too.
+    fn reach(&mut self, term: &Expr, how: Option<(Reason, bool)>) -> Option<()> {
+        self.spend(term.subtrees().take(MOST_SUBTERMS).count())?;
+        let entry = self.reached.entry(self.graph.theory().term(term));
+        let place = entry.index();
+        entry.or_insert(how);
+        self.reached.truncate(place + 1);
+        Some(())
+    }
+
+    fn follow(&mut self, proof: &Proof, context: Context) -> Option<()> {
+        for tree in proof {
+            let (graph, head) = (self.graph, &tree.node.head);
+            let mut arguments: Vec<Expr> =
+                tree.child_proofs.iter().map(|child| self.end(child, <[_]>::first)).collect::<Option<_>>()?;
+            if let Some(name) = tree.forward_rule.or(tree.backward_rule) {
+                let reached = graph.expr(head, arguments.clone());
+                self.take(graph.cause(name), tree.forward_rule.is_none(), reached, context)?;
+            }
+            for (place, child) in tree.child_proofs.iter().enumerate() {
+                let within = |part| {
+                    let mut all = arguments.clone();
+                    all[place] = part;
+                    context(graph.expr(head, all))
+                };
+                stack::guard(|| self.follow(child, &within))?;
+                arguments[place] = self.end(child, <[_]>::last)?;
+            }
+        }
+        Some(())
+    }
+
+    fn take(&mut self, cause: &Cause, is_reversed: bool, reached: Expr, context: Context) -> Option<()> {
+        let mut reach = |term: &Expr, reason| self.reach(&context(term.clone()), Some((reason, is_reversed)));
+        match cause {
+            Cause::Reason(reason) => reach(&reached, *reason),
+            Cause::Steps(start, steps) if is_reversed => (0..steps.len()).rev().try_for_each(|place| {
+                let before = place.checked_sub(1).map_or(start, |earlier| &steps[earlier].term);
+                reach(before, steps[place].reason)
+            }),
+            Cause::Steps(_, steps) => steps.iter().try_for_each(|step| reach(&step.term, step.reason)),
+        }
+    }
+}
