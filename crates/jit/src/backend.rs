@@ -5,7 +5,7 @@
 #![allow(unsafe_code)]
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{LazyLock, Mutex, OnceLock, PoisonError};
 
 use cranelift_codegen::Context;
 use cranelift_codegen::settings::{self, Configurable};
@@ -74,7 +74,17 @@ impl Jit {
 // compare the two. The code lives until `drop`.
 unsafe impl Backend for Jit {
     fn patience(&self, code: &[Instr]) -> u32 {
-        if self.is_eager { 0 } else { 3000 + 30 * code.len().min(MOST_INSTRUCTIONS) as u32 }
+        match self.is_eager {
+            true => 0,
+            false if self.works_aside() => 400,
+            false => 3000 + 30 * code.len().min(MOST_INSTRUCTIONS) as u32,
+        }
+    }
+
+    fn works_aside(&self) -> bool {
+        static HAS_SPARE_CORE: LazyLock<bool> =
+            LazyLock::new(|| std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 1));
+        !self.is_eager && *HAS_SPARE_CORE
     }
 
     fn compile(&self, program: &Program, function: &Function) -> Option<Entry> {

@@ -10,7 +10,8 @@ mod translator;
 
 use rwl_rewrite::native::Backend;
 
-/// A back end that compiles a function once interpreting it has cost about as much.
+/// A back end that compiles hot functions: on a spare core if there is one, and otherwise once
+/// interpreting has cost about as much as compiling will.
 pub fn backend() -> Box<dyn Backend> {
     Box::new(backend::Jit::new(false))
 }

@@ -23,6 +23,9 @@ pub unsafe trait Backend: Send + Sync {
     /// How many calls of this code to interpret before it is compiled.
     fn patience(&self, code: &[Instr]) -> u32;
 
+    /// Whether to compile on another thread, and interpret meanwhile.
+    fn works_aside(&self) -> bool;
+
     /// The code of one of `program`'s functions, which may point into it, or `None` to go on
     /// interpreting.
     fn compile(&self, program: &Program, function: &Function) -> Option<Entry>;

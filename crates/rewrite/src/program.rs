@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use crate::compile::{Compiler, RuleMode, ownership};
 use crate::ir::{Function, FunctionId, Instr};
+use crate::machine::tiers::Backlog;
 use crate::native::Backend;
 use crate::{Expr, Profile, SortId, StatementId, SymbolId, Theory};
 
@@ -18,7 +19,8 @@ pub struct Options {
 }
 
 /// A rule's functions for one top symbol: by mode, then by plan.
-type RuleCode = [OnceLock<Box<[OnceLock<Function>]>>; 4];
+type RuleCode = [Plans; 4];
+type Plans = OnceLock<Box<[OnceLock<Function>]>>;
 
 /// A compiled theory.
 pub struct Program {
@@ -33,6 +35,11 @@ pub struct Program {
     rules: Vec<Box<[RuleCode]>>,
     memberships: Vec<OnceLock<Box<Function>>>,
     ground_slots: AtomicU32,
+    pub(crate) backlog: Backlog,
+}
+
+fn resident(function: Function) -> Function {
+    Function { is_resident: true, ..function }
 }
 
 fn cells<T>(count: usize) -> Vec<OnceLock<T>> {
@@ -79,6 +86,7 @@ impl Program {
             rules: (0..symbols as u16).map(rules_at).collect(),
             memberships: cells(if theory.has_memberships() { theory.statements().len() } else { 0 }),
             ground_slots: AtomicU32::new(0),
+            backlog: Backlog::default(),
             theory,
         }
     }
@@ -140,22 +148,32 @@ impl Program {
     /// One of a symbol's functions.
     #[inline]
     pub fn function(&self, id: FunctionId) -> &Function {
-        self.functions[id.0 as usize].get_or_init(|| Box::new(Compiler::new(self).symbol_function(id)))
+        self.functions[id.0 as usize].get_or_init(|| Box::new(resident(Compiler::new(self).symbol_function(id))))
     }
 
     /// Rule number `index` of those that apply under `top`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn rule(&self, top: SymbolId, index: usize, mode: RuleMode) -> &Function {
+        let ready = self.plans(top, index, mode).get().and_then(|plans| plans[mode.plan].get());
+        ready.unwrap_or_else(|| self.compile_rule(top, index, mode))
+    }
+
+    #[inline(always)]
+    fn plans(&self, top: SymbolId, index: usize, mode: RuleMode) -> &Plans {
+        &self.rules[top.index()][index][usize::from(mode.all) * 2 + usize::from(mode.raw)]
+    }
+
+    #[cold]
+    fn compile_rule(&self, top: SymbolId, index: usize, mode: RuleMode) -> &Function {
         let id = || self.theory.info(top).rules[index];
-        let plans = self.rules[top.index()][index][usize::from(mode.all) * 2 + usize::from(mode.raw)]
-            .get_or_init(|| {
+        let plans = self.plans(top, index, mode).get_or_init(|| {
                 let widths = self.theory.statement(id()).lhs.subtrees().map(|tree| tree.arguments().len());
                 cells(widths.max().unwrap_or(0).max(1)).into()
             });
-        plans[mode.plan].get_or_init(|| Compiler::new(self).rule(id(), top, mode))
+        plans[mode.plan].get_or_init(|| resident(Compiler::new(self).rule(id(), top, mode)))
     }
 
     pub(crate) fn membership(&self, id: StatementId) -> &Function {
-        self.memberships[id.index()].get_or_init(|| Box::new(Compiler::new(self).membership(id)))
+        self.memberships[id.index()].get_or_init(|| Box::new(resident(Compiler::new(self).membership(id))))
     }
 }

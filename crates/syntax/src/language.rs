@@ -10,7 +10,7 @@ use crate::print::Overloading;
 use crate::{LiteralSyntax, Notation, literal};
 
 /// The variables that a module declares, which need no sort where they are used.
-pub type Aliases = indexmap::IndexMap<Arc<str>, SortId>;
+pub type Aliases = indexmap::IndexMap<Arc<str>, SortId, hashbrown::DefaultHashBuilder>;
 
 /// What is needed to read and write one module's terms.
 pub struct Language {

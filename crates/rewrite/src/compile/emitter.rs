@@ -165,6 +165,7 @@ impl Compiler<'_> {
             out_of_line: code.len().saturating_sub(seldom) as u32,
             code: code.into(),
             labels: places.into(),
+            is_resident: false,
             native: OnceLock::new(),
         }
     }

@@ -213,6 +213,8 @@ pub struct Function {
     pub out_of_line: u32,
     /// Each label's place in the code.
     pub labels: Box<[u32]>,
+    /// Whether the program owns it, and so it lives as long.
+    pub(crate) is_resident: bool,
     /// Calls still to be interpreted before native code is asked for.
     pub(crate) patience: AtomicU32,
     pub(crate) native: OnceLock<Option<crate::native::Entry>>,

@@ -1,5 +1,7 @@
 //! The operations that compiled code leaves to the machine.
 
+use std::sync::OnceLock;
+
 use dashu_int::UBig;
 
 use super::Filter;
@@ -23,6 +25,8 @@ pub struct Share {
     pub greedy: bool,
     /// Its sort; a share outside it need not be offered.
     pub sort: SortId,
+    /// The sorts of the elements that it can hold, once they have been needed.
+    pub(crate) usable: OnceLock<Vec<SortId>>,
 }
 
 /// What becomes of the part of a list that no element pattern takes.

@@ -90,8 +90,12 @@ impl Machine {
         let elements = self.theory().list_elements(op, list);
         let end = elements.len().checked_sub(back).filter(|&end| end >= front)?;
         let rest = self.segment(op, list, front..end, middle)?;
-        let values = elements[..front].iter().chain(&elements[end..]).cloned().chain([rest]);
-        results.iter_mut().zip(values).for_each(|(result, value)| *result = value);
+        for (index, result) in results.iter_mut().enumerate().take(front + back) {
+            *result = elements[if index < front { index } else { end + index - front }].clone();
+        }
+        if let Some(result) = results.get_mut(front + back) {
+            *result = rest;
+        }
         Some(())
     }
 

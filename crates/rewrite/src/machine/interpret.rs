@@ -1,11 +1,11 @@
 //! The interpreter of the intermediate form.
 //!
 //! Invariants, which the compiler establishes: a register is set before it is read; its word is a
-//! live term until the count that covers it is released; and each count is given up exactly once.
+//! live term until the count that covers it is released; each count is given up exactly once; every label is placed, and the code
+//! ends with a jump or a return.
 #![allow(unsafe_code)]
 
 use std::mem::{ManuallyDrop, MaybeUninit};
-use std::sync::atomic::Ordering::Relaxed;
 
 use super::Machine;
 use crate::ir::{Function, FunctionId, Instr, Reg, Service, SortOfNode, Test};
@@ -112,22 +112,6 @@ impl Machine {
         }
     }
 
-    #[inline(always)]
-    fn native_code(&self, function: &Function) -> Option<crate::native::Entry> {
-        if let Some(native) = function.native.get() {
-            return *native;
-        }
-        // Threads may lose each other's updates, which only delays compiling.
-        match function.patience.load(Relaxed) {
-            0 => *function.native.get_or_init(|| self.code().backend()?.compile(self.code(), function)),
-            u32::MAX => None,
-            left => {
-                function.patience.store(left - 1, Relaxed);
-                None
-            }
-        }
-    }
-
     #[inline(never)]
     unsafe fn in_frame<const WORDS: usize>(&mut self, function: &Function) -> Exit {
         let mut words = [const { MaybeUninit::<u64>::uninit() }; WORDS];
@@ -171,9 +155,9 @@ impl Machine {
         unsafe {
             (0..function.parameters).for_each(|index| frame.set(index, self.arguments[index as usize]));
             loop {
-                let instr = &function.code[next];
+                let instr = function.code.get_unchecked(next);
                 next += 1;
-                let mut jump = |label: &u32| next = function.labels[*label as usize] as usize;
+                let mut jump = |label: &u32| next = *function.labels.get_unchecked(*label as usize) as usize;
                 match instr {
                     Instr::Poll { halted } if !self.tick() => jump(halted),
                     Instr::Poll { .. } => {}

@@ -10,6 +10,7 @@ mod rules;
 mod services;
 mod shares;
 mod sites;
+pub(crate) mod tiers;
 
 use std::any::Any;
 use std::sync::Arc;

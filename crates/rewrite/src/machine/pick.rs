@@ -18,7 +18,7 @@ impl Pick {
             return (from == 0 && self.admits_alone(theory, whole, key)).then_some((0, whole));
         }
         let (rank, entry) = match self.lookup {
-            Lookup::Scan => bag::find(whole, from, self.filter)?,
+            Lookup::Scan => bag::scan(whole, from, self.filter)?,
             Lookup::Element => bag::find_equal(theory, whole, key)
                 .filter(|(_, entry)| self.filter.admits_mask(entry.mask))?,
             Lookup::FirstArgument => {

@@ -1,7 +1,6 @@
 //! What each [`Service`] does. Those that enumerate are in the neighbouring files.
 
 use dashu_int::UBig;
-use smallvec::SmallVec;
 
 use super::Machine;
 use crate::ir::{Filter, Service, Template};
@@ -11,24 +10,29 @@ use crate::{Call, Halt, SortId, SymbolId, Term, Variable};
 /// A multiset this small is matched by the rule's first plan.
 const SMALL_BAG: usize = 32;
 /// Candidates are counted up to here; beyond it one start is taken to be as good as another.
-const MANY_CANDIDATES: usize = 32;
+const MANY_CANDIDATES: u16 = 16;
 
 const LONG_LIST: usize = 1 << 21;
 const LONGEST_LIST: usize = 1 << 27;
 
 /// The ranks that the cursors point at, descending, each with the copies taken there.
-#[inline]
-fn ranks(cursors: &[Term], counts: &[u32]) -> SmallVec<[(usize, u32); 12]> {
-    let mut ranks = SmallVec::<[(usize, u32); 12]>::new();
-    for (cursor, &count) in cursors.iter().zip(counts) {
-        let rank = cursor.as_index() - 1;
-        match ranks.iter().position(|&(other, _)| other <= rank) {
-            Some(place) if ranks[place].0 == rank => ranks[place].1 += count,
-            Some(place) => ranks.insert(place, (rank, count)),
-            None => ranks.push((rank, count)),
-        }
+/// A rank may occur twice: its element goes only with the last copy.
+#[inline(always)]
+fn with_ranks<R>(cursors: &[Term], counts: &[u32], user: impl FnOnce(&[(usize, u32)]) -> R) -> R {
+    let (mut few, mut many) = ([(0, 0); 8], Vec::new());
+    if cursors.len() > few.len() {
+        many.resize(cursors.len(), (0, 0));
     }
-    ranks
+    let ranks = if many.is_empty() { &mut few[..cursors.len()] } else { &mut many[..] };
+    for (index, (cursor, &count)) in cursors.iter().zip(counts).enumerate() {
+        let (rank, mut place) = (cursor.as_index() - 1, index);
+        while place > 0 && ranks[place - 1].0 < rank {
+            ranks[place] = ranks[place - 1];
+            place -= 1;
+        }
+        ranks[place] = (rank, count);
+    }
+    user(ranks)
 }
 
 fn require(holds: bool) -> Option<()> {
@@ -92,11 +96,11 @@ impl Machine {
                 return require(needed == 1 || whole.is_under(*op) && needed <= present());
             }
             Service::Without(op, counts) => {
-                self.part(*op, theory.bag_without(*op, given[0].take(), &ranks(lent, counts)))
+                self.part(*op, with_ranks(lent, counts, |ranks| theory.bag_without(*op, given[0].take(), ranks)))
             }
             Service::RestHasSort(op, counts, sort) => {
-                let rest =
-                    self.part(*op, theory.bag_without(*op, lent[0].clone(), &ranks(&lent[1..], counts)));
+                let without = |ranks: &[_]| theory.bag_without(*op, lent[0].clone(), ranks);
+                let rest = self.part(*op, with_ranks(&lent[1..], counts, without));
                 return require(theory.has_sort(&rest, *sort));
             }
             Service::Difference(op, times) => self.difference(*op, &lent[0], &lent[1], *times)?,
@@ -183,8 +187,7 @@ impl Machine {
         }
         let (mut fewest, mut best) = (MANY_CANDIDATES, 0);
         for (plan, &filter) in filters.iter().enumerate() {
-            let after = |&(rank, _): &(usize, _)| bag::find(whole, rank + 1, filter);
-            let count = std::iter::successors(bag::find(whole, 0, filter), after).take(fewest).count();
+            let count = bag::count(whole, filter, fewest);
             require(count > 0)?;
             if count < fewest {
                 (fewest, best) = (count, plan);

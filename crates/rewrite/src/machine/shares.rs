@@ -54,6 +54,15 @@ fn usable_sorts(theory: &Theory, op: SymbolId, sort: SortId) -> Vec<SortId> {
     usable
 }
 
+/// The largest share of a repeated variable, if that is one element, as it is when a set gains an
+/// element that it has.
+fn sole_candidate<'a>(theory: &Theory, share: &Share, whole: &'a Term) -> Option<(usize, &'a Entry)> {
+    let filter = Filter { repeated: true, ..Filter::default() };
+    let (rank, entry) = (share.times > 1).then(|| bag::find(whole, 0, filter))??;
+    let fits = entry.count / share.times == 1 && theory.has_sort(&entry.term, share.sort);
+    (fits && bag::find(whole, rank + 1, filter).is_none()).then_some((rank, entry))
+}
+
 impl Machine {
     /// The state is no term, then the rank of the next lone element, then the general enumeration.
     /// The first two stages take no time in proportion to the multiset.
@@ -88,6 +97,14 @@ impl Machine {
         if state.is_nothing() && !share.greedy && share.may_be_empty {
             return answer(Term::index(0), self.part(op, theory.empty(op)), whole.clone());
         }
+        if state.is_nothing()
+            && share.greedy
+            && let Some((rank, entry)) = sole_candidate(theory, share, whole)
+        {
+            let rest = self.part(op, theory.bag_without(op, whole.clone(), &[(rank, share.times)]));
+            return answer(Term::index(0), entry.term.clone(), rest);
+        }
+        let gave_first = takes_whole || share.greedy && sole_candidate(theory, share, whole).is_some();
         let mut from = if state.is_nothing() { Some(0) } else { state.as_small().map(|rank| rank as usize) };
         while let Some((rank, entry)) =
             from.filter(|_| !share.greedy).and_then(|from| bag::find(whole, from, filter))
@@ -99,7 +116,7 @@ impl Machine {
             from = Some(rank + 1);
         }
         let state = if from.is_some() {
-            Term::opaque(self.subsets(share, whole, filter, takes_whole)?)
+            Term::opaque(self.subsets(share, whole, filter, gave_first)?)
         } else {
             state
         };
@@ -116,12 +133,12 @@ impl Machine {
         answer(state, self.part(op, part), self.part(op, rest))
     }
 
-    fn subsets(&self, share: &Share, whole: &Term, filter: Filter, gave_whole: bool) -> Option<Subsets> {
+    fn subsets(&self, share: &Share, whole: &Term, filter: Filter, gave_first: bool) -> Option<Subsets> {
         let (theory, first) = (self.theory(), bag::find(whole, 0, filter));
         if first.is_none() && !share.may_be_empty {
             return None;
         }
-        let usable = usable_sorts(theory, share.op, share.sort);
+        let usable = share.usable.get_or_init(|| usable_sorts(theory, share.op, share.sort));
         let candidates: Vec<_> =
             std::iter::successors(first, |&(rank, _)| bag::find(whole, rank + 1, filter))
                 .filter(|(_, entry)| usable.contains(&theory.sort_of(&entry.term)))
@@ -129,7 +146,7 @@ impl Machine {
                 .collect();
         let most: u64 = candidates.iter().map(|candidate| u64::from(candidate.2)).sum();
         let sizes: Box<dyn Iterator<Item = u64>> = if share.greedy {
-            Box::new((u64::from(!share.may_be_empty)..=most).rev().skip(usize::from(gave_whole)))
+            Box::new((u64::from(!share.may_be_empty)..=most).rev().skip(usize::from(gave_first)))
         } else {
             Box::new(2..=most)
         };

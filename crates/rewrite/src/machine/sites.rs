@@ -64,6 +64,23 @@ impl Theory {
         live
     }
 
+    /// Visits the elements of a multiset with their ranks, but not the subtrees where no rule applies.
+    fn for_each_live(&self, node: &Term, mut rank: usize, visit: &mut impl FnMut(usize, &Term)) {
+        let is_branch = node.shape() == Some(Shape::Branch);
+        let mut any_live = false;
+        for entry in node.entries() {
+            if is_branch && !entry.term.has(flag::INERT_ELEMENTS) {
+                self.for_each_live(&entry.term, rank, visit);
+                any_live |= !entry.term.has(flag::INERT_ELEMENTS);
+            } else if !is_branch && self.is_live(&entry.term) {
+                any_live = true;
+                visit(rank, &entry.term);
+            }
+            rank += if is_branch { entry.count as usize } else { 1 };
+        }
+        node.mark(if any_live { 0 } else { flag::INERT_ELEMENTS });
+    }
+
     /// Adds arguments of site number `parent`.
     pub fn add_sites(&self, sites: &mut Vec<Site>, parent: usize, descent: Descent) {
         let Site { term, depth, raw, .. } = &sites[parent];
@@ -87,6 +104,7 @@ impl Theory {
             None if term.entries().is_empty() => {
                 term.args().iter().enumerate().for_each(|(index, argument)| add(index, argument))
             }
+            None if descent == Descent::Live => self.for_each_live(&term, 0, &mut add),
             None => term.elements().enumerate().for_each(|(rank, (element, _))| add(rank, element)),
         }
     }

@@ -34,6 +34,11 @@ fn equal_nodes<'a>(mut left: &'a Term, mut right: &'a Term, depth: u32) -> bool 
         let (ours, others) = match mine.shape {
             Shape::Free | Shape::Tower if mine.shape == theirs.shape => (left.children(), right.children()),
             Shape::List | Shape::Slice => (left.args(), right.args()),
+            Shape::Leaf if theirs.shape == Shape::Leaf => {
+                let (ours, others) = (left.entries(), right.entries());
+                return ours.len() == others.len()
+                    && ours.iter().zip(others).all(|(a, b)| a.count == b.count && equal(&a.term, &b.term, depth));
+            }
             Shape::Leaf | Shape::Branch => {
                 return bag::distinct(left) == bag::distinct(right)
                     && (bag::entries(left).zip(bag::entries(right)))

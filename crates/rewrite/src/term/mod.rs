@@ -25,6 +25,10 @@ pub(crate) mod flag {
     pub const LIVE: u8 = 4;
     /// No rule applies at the top.
     pub const STUCK: u8 = 8;
+    /// It has not changed since its scans were last remembered.
+    pub const SCANNED: u8 = 16;
+    /// Every element under this node of a multiset is `INERT`.
+    pub const INERT_ELEMENTS: u8 = 32;
 }
 
 impl Term {

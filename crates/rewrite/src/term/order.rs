@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use dashu_int::UBig;
 
 use super::identity::descend;
-use super::{Shape, Term, bag};
+use super::{Entry, Shape, Term, bag};
 use crate::{Role, Theory};
 
 /// Maude orders variables by when it first met their names. These short ones it has met before it
@@ -21,6 +21,13 @@ pub(crate) fn early_rank(name: &str) -> usize {
     EARLY_NAMES.iter().position(|&early| early == name).unwrap_or(EARLY_NAMES.len())
 }
 
+/// The order, if the words alone give it.
+#[inline(always)]
+fn compare_words(left: &Term, right: &Term) -> Option<Ordering> {
+    let (a, b) = (left.word() as i64, right.word() as i64);
+    (a == b || a & b & 1 == 1 && a | b >= 0).then(|| a.cmp(&b))
+}
+
 impl Theory {
     /// Compares by top symbol, then by arguments.
     #[inline(always)]
@@ -28,26 +35,40 @@ impl Theory {
         self.compare_at(left, right, 0)
     }
 
+    /// The same for terms with one top symbol, which a first argument that is a number often decides.
+    #[inline(always)]
+    pub(crate) fn compare_alike(&self, left: &Term, right: &Term) -> Ordering {
+        if let (Some(Shape::Free), [a, ..], [b, ..]) = (left.shape(), left.children(), right.children())
+            && let Some(order @ (Ordering::Less | Ordering::Greater)) = compare_words(a, b)
+        {
+            return order;
+        }
+        self.compare(left, right)
+    }
+
     #[inline(always)]
     fn compare_at(&self, left: &Term, right: &Term, depth: u32) -> Ordering {
-        let (a, b) = (left.word() as i64, right.word() as i64);
-        if a == b {
-            Ordering::Equal
-        } else if a & b & 1 == 1 && a | b >= 0 {
-            a.cmp(&b)
-        } else {
-            descend(depth, |depth| self.compare_tops(left, right, depth))
-        }
+        compare_words(left, right)
+            .unwrap_or_else(|| descend(depth, |depth| self.compare_tops(left, right, depth)))
     }
 
     fn compare_tops<'a>(&self, mut left: &'a Term, mut right: &'a Term, depth: u32) -> Ordering {
         loop {
-            let by_symbol = self.symbol_of(left).cmp(&self.symbol_of(right));
-            if by_symbol.is_ne() {
-                return by_symbol;
+            let (Some(mine), Some(theirs)) = (left.header(), right.header()) else {
+                let by_symbol = self.symbol_of(left).cmp(&self.symbol_of(right));
+                return by_symbol.then_with(|| self.compare_special(left, right, depth));
+            };
+            if mine.symbol != theirs.symbol {
+                return mine.symbol.cmp(&theirs.symbol);
             }
-            if (left.shape(), right.shape()) != (Some(Shape::Free), Some(Shape::Free)) {
-                return self.compare_special(left, right, depth);
+            match (mine.shape, theirs.shape) {
+                (Shape::Free, Shape::Free) => {}
+                (Shape::Leaf, Shape::Leaf) => {
+                    let (ours, others) = (left.entries(), right.entries());
+                    let by_entries = || self.compare_entries(ours.iter().zip(others), depth);
+                    return ours.len().cmp(&others.len()).then_with(by_entries);
+                }
+                _ => return self.compare_special(left, right, depth),
             }
             let (Some((last, ours)), Some((other_last, others))) =
                 (left.children().split_last(), right.children().split_last())
@@ -55,11 +76,22 @@ impl Theory {
                 return Ordering::Equal;
             };
             let order = self.compare_each(ours, others, depth);
-            if order.is_ne() || last.word() == other_last.word() {
+            if let Some(order) = if order.is_ne() { Some(order) } else { compare_words(last, other_last) } {
                 return order;
             }
             (left, right) = (last, other_last);
         }
+    }
+
+    #[inline(always)]
+    fn compare_entries<'a>(&self, pairs: impl Iterator<Item = (&'a Entry, &'a Entry)>, depth: u32) -> Ordering {
+        for (a, b) in pairs {
+            let order = (a.count.cmp(&b.count)).then_with(|| self.compare_at(&a.term, &b.term, depth));
+            if order.is_ne() {
+                return order;
+            }
+        }
+        Ordering::Equal
     }
 
     #[inline(always)]
@@ -98,11 +130,7 @@ impl Theory {
             }
             (_, Some(Shape::Leaf | Shape::Branch)) => {
                 bag::distinct(left).cmp(&bag::distinct(right)).then_with(|| {
-                    let pairs = bag::entries(left).zip(bag::entries(right));
-                    let mut orders = pairs.map(|(a, b)| {
-                        a.count.cmp(&b.count).then_with(|| self.compare_at(&a.term, &b.term, depth))
-                    });
-                    orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
+                    self.compare_entries(bag::entries(left).zip(bag::entries(right)), depth)
                 })
             }
             _ => (left.args().len().cmp(&right.args().len()))

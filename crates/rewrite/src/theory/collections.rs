@@ -52,8 +52,14 @@ impl Theory {
     #[inline(always)]
     fn joint_sort(&self, op: SymbolId, parts: &[Term]) -> Option<SortId> {
         let diagram = self.signature.diagram(op);
-        let sorts = parts.iter().filter(|part| !part.is_nothing()).map(|part| self.sort_of(part));
-        sorts.reduce(|a, b| diagram.pair(a, b)).filter(|_| self.info(op).memberships.is_empty())
+        let mut sort = None;
+        for part in parts {
+            if !part.is_nothing() {
+                let own = self.sort_of(part);
+                sort = Some(sort.map_or(own, |so_far| diagram.pair(so_far, own)));
+            }
+        }
+        sort.filter(|_| self.info(op).memberships.is_empty())
     }
 
     /// Blanks the empty parts. Gives the result if at most one part is left.
@@ -145,11 +151,26 @@ impl Theory {
             [] => self.empty(op),
             [Entry { term, count: 1, .. }] if root.shape() == Some(Shape::Leaf) => term.clone(),
             _ => {
-                let sort = self.sort_of_part(op, Some(whole), root.elements());
+                let sort = if root.shape() == Some(Shape::Leaf) {
+                    let elements = root.entries().iter().map(|entry| (&entry.term, entry.count));
+                    self.sort_of_part(op, Some(whole), elements)
+                } else {
+                    self.sort_of_tree(op, whole, &root)
+                };
                 root.header().inspect(|header| header.sort.set(sort));
                 root.mark(if normal { flag::NORMAL } else { 0 });
                 root
             }
+        }
+    }
+
+    #[inline(never)]
+    fn sort_of_tree(&self, op: SymbolId, whole: SortId, root: &Term) -> SortId {
+        let first = bag::first_leaf(root).iter().take(2).map(|entry| (&entry.term, entry.count));
+        if self.saturates(op, whole) && self.sort_of_part(op, Some(whole), first) == whole {
+            whole
+        } else {
+            self.sort_of_part(op, Some(whole), root.elements())
         }
     }
 

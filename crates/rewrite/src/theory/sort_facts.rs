@@ -91,6 +91,7 @@ impl Theory {
     }
 
     /// The sorts that no element of a list or multiset of that sort can change once reached.
+    #[inline(always)]
     fn saturating(&self, op: SymbolId) -> &[SortId] {
         self.info(op).saturating.get_or_init(|| {
             let diagram = self.signature.diagram(op);
@@ -106,9 +107,15 @@ impl Theory {
         })
     }
 
+    /// Whether a part that has the sort of its `whole` keeps it however much of the rest is added.
+    #[inline(always)]
+    pub(super) fn saturates(&self, op: SymbolId, whole: SortId) -> bool {
+        self.info(op).memberships.is_empty() && self.saturating(op).iter().any(|&sort| sort == whole)
+    }
+
     /// The sort of two or more `elements` taken from a list or multiset of sort `whole`.
     /// Usually the first two settle it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn sort_of_part<'a>(
         &self,
         op: SymbolId,
@@ -118,7 +125,7 @@ impl Theory {
         debug_assert!(matches!(self.info(op).structure, Structure::List | Structure::Bag));
         let diagram = self.signature.diagram(op);
         let enough =
-            whole.filter(|whole| self.info(op).memberships.is_empty() && self.saturating(op).contains(whole));
+            whole.filter(|&whole| self.saturates(op, whole));
         let mut sort = None;
         for (element, count) in elements {
             let own = self.sort_of(element);
@@ -133,11 +140,13 @@ impl Theory {
 }
 
 /// The sort after `step` is applied `times` times. Sorts are few, so they soon go round.
-#[inline]
+#[inline(always)]
 pub(super) fn repeat(start: SortId, times: u64, step: impl Fn(SortId) -> SortId) -> SortId {
-    if times == 0 {
-        return start;
-    }
+    if times == 0 { start } else { go_round(start, times, &step) }
+}
+
+#[inline(never)]
+fn go_round(start: SortId, times: u64, step: &dyn Fn(SortId) -> SortId) -> SortId {
     let mut seen = smallvec::SmallVec::<[SortId; 8]>::from_slice(&[start]);
     loop {
         let next = step(seen[seen.len() - 1]);

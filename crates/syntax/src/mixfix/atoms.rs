@@ -110,6 +110,12 @@ impl Language {
                 Piece::Term(Expr::variable(Variable { name: name.clone(), sort })),
             );
         }
+        if text.bytes().all(|byte| byte.is_ascii_alphanumeric())
+            && text.starts_with(|first: char| first.is_ascii_alphabetic() && first != 'I')
+            && !matches!(previous, ":" | ".")
+        {
+            return readings;
+        }
         let literals = self.literals(text);
         if let Some((name, stem)) =
             text.rsplit_once(':').filter(|(name, _)| !name.is_empty() && literals.is_empty())

@@ -115,6 +115,11 @@ impl<'g> Chart<'g> {
         len: usize,
         mut read: impl FnMut(usize) -> Readings,
     ) -> Result<Vec<u32>, Failure> {
+        self.items.reserve(4 * len);
+        self.phrases.reserve(2 * len);
+        self.atoms.reserve(len.min(64));
+        self.positions.reserve(len + 1);
+        self.waiting.reserve(2 * len);
         let mut long_atoms: Vec<(u32, u32, Category, u32)> = Vec::new();
         let start = self.predictions.with(self.grammar, 0, self.goal, ANY);
         self.positions.push((start, 0));

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 use rwl_rewrite::{KindId, SymbolId};
+use smallvec::SmallVec;
 
 use super::Goal;
 use crate::notation::{ANY, PREFIX_ARGUMENT};
@@ -12,6 +13,7 @@ use crate::{Language, Part};
 
 pub type Category = u32;
 pub type Terminal = u32;
+type Elements = SmallVec<[Element; 12]>;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Element {
@@ -91,7 +93,7 @@ impl Goal {
 #[derive(Default)]
 pub struct Word {
     /// The productions that start with it.
-    pub starts: Vec<u32>,
+    pub starts: SmallVec<[u32; 4]>,
     /// Whether it also stands later in some production.
     pub continues: bool,
 }
@@ -103,16 +105,21 @@ pub struct Grammar {
     pub terminals: HashMap<Arc<str>, Terminal>,
     pub words: Vec<Word>,
     /// The productions that start with a phrase and then a word.
-    pub infix: HashMap<(Category, Terminal), Vec<u32>>,
+    pub infix: HashMap<(Category, Terminal), SmallVec<[u32; 4]>>,
     /// For each category, the other productions that start with it.
-    pub adjoining: Vec<Vec<u32>>,
+    pub adjoining: Vec<SmallVec<[u32; 4]>>,
     /// For each category, what its productions start with: precedence, category and bound.
     pub corners: Vec<Vec<(u8, Category, u8)>>,
     /// The category of the token `f^n` for each iterated operator.
     pub heights: HashMap<SymbolId, Category>,
+    /// Whether some operator is written with no word but brackets and commas.
+    pub has_wordless_operator: bool,
 }
 
 impl Grammar {
+    /// The first terminals.
+    pub const BRACKETS: [&str; 3] = ["(", ",", ")"];
+
     #[inline]
     pub fn elements(&self, production: u32) -> &[Element] {
         let Production { start, len, .. } = self.productions[production as usize];
@@ -126,18 +133,19 @@ impl Grammar {
 
     fn shared_word(&mut self, text: &Arc<str>) -> Element {
         let next = self.words.len() as Terminal;
-        let terminal = *self.terminals.entry(text.clone()).or_insert(next);
-        if terminal == next {
-            self.words.push(Word::default());
+        if let Some(&known) = self.terminals.get(text) {
+            return Element::Word(known);
         }
-        Element::Word(terminal)
+        self.terminals.insert(text.clone(), next);
+        self.words.push(Word::default());
+        Element::Word(next)
     }
 
     fn add(&mut self, category: Category, precedence: u8, elements: &[Element], action: Action, order: u32) {
         let id = self.productions.len() as u32;
         let (start, len) = (self.elements.len() as u32, elements.len() as u32);
         self.productions.push(Production { category, precedence, action, order, start, len });
-        self.elements.extend(elements);
+        self.elements.extend_from_slice(elements);
         match *elements {
             [Element::Word(first), ..] => self.words[first as usize].starts.push(id),
             [Element::Phrase(first, _), Element::Word(second), ..] => {
@@ -161,7 +169,7 @@ impl Grammar {
     /// A production that is no operator's. In `pattern`, each `_` stands for the next category.
     fn rule(&mut self, category: Category, pattern: &str, phrases: &[Category], action: Action) {
         let mut phrases = phrases.iter().map(|&phrase| Element::Phrase(phrase, ANY));
-        let elements: smallvec::SmallVec<[Element; 10]> = pattern
+        let elements: Elements = pattern
             .split(' ')
             .filter_map(|word| if word == "_" { phrases.next() } else { Some(self.word(word)) })
             .collect();
@@ -171,14 +179,20 @@ impl Grammar {
     pub fn new(language: &Language) -> Self {
         let signature = &language.signature;
         let mut grammar = Self::default();
+        let productions = 2 * signature.symbol_count() + 16 * signature.sorts.kinds().len() + 20;
+        grammar.productions.reserve(productions);
+        grammar.elements.reserve(4 * productions);
+        grammar.terminals.reserve(2 * signature.symbol_count());
+        grammar.words.reserve(2 * signature.symbol_count());
+        grammar.infix.reserve(productions / 2);
         let mut categories = SHARED + signature.sorts.kinds().len() as u32 * PER_KIND;
         for (id, _) in signature.symbols().filter(|(_, symbol)| symbol.axioms.iter) {
             grammar.heights.insert(id, categories);
             categories += 1;
         }
-        grammar.adjoining = vec![Vec::new(); categories as usize];
+        grammar.adjoining = vec![SmallVec::new(); categories as usize];
         grammar.corners = vec![Vec::new(); categories as usize];
-        let brackets = ["(", ",", ")"].map(|text| grammar.word(text));
+        let brackets = Self::BRACKETS.map(|text| grammar.word(text));
         for (id, _) in signature.symbols().filter(|&(id, _)| language.notation(id).literal.is_none()) {
             grammar.add_operator(language, id, brackets);
         }
@@ -194,12 +208,14 @@ impl Grammar {
         let argument =
             |index, bound| Element::Phrase(of_kind(signature.argument_kind(id, index), PerKind::Term), bound);
         let mut holes = notation.gather.iter().enumerate().map(|(index, &bound)| argument(index, bound));
-        let spelt: Vec<Element> = (notation.name.parts.iter())
+        let spelt: Elements = (notation.name.parts.iter())
             .filter_map(
                 |part| if let Part::Word(word) = part { Some(self.shared_word(word)) } else { holes.next() },
             )
             .collect();
-        let mut arguments = Vec::new();
+        let is_name = |element: &Element| matches!(element, Element::Word(_)) && ![open, comma, close].contains(element);
+        self.has_wordless_operator |= !spelt.iter().any(is_name);
+        let mut arguments = Elements::new();
         for index in 0..symbol.arity() {
             let many = Element::Phrase(of_kind(symbol.kind(), PerKind::Arguments), ANY);
             let phrase =

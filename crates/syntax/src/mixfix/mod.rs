@@ -5,6 +5,7 @@ mod chart;
 mod explain;
 mod extract;
 mod grammar;
+mod prefix;
 
 use std::sync::{Mutex, PoisonError};
 
@@ -101,6 +102,9 @@ impl Language {
         place: Span,
     ) -> Result<Parse, Diagnostic> {
         let (grammar, predictions) = self.grammar();
+        if let Some(term) = matches!(goal, Goal::Term).then(|| prefix::term(self, grammar, aliases, tokens)).flatten() {
+            return Ok(Parse { pieces: vec![Piece::Term(term)], ambiguity: None });
+        }
         let mut predictions = predictions.lock().unwrap_or_else(PoisonError::into_inner);
         let mut chart = Chart::new(grammar, &mut predictions, goal.category());
         let read = |index: usize| {

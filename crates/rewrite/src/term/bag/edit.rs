@@ -3,7 +3,6 @@
 use std::cell::Cell;
 use std::cmp::Ordering;
 
-use super::find::partition;
 use super::{REPEATED, child_holding, distinct, first_under, is_branch};
 use crate::term::{Entry, Shape, Term};
 use crate::{SymbolId, Theory};
@@ -89,7 +88,7 @@ fn insert_under(theory: &Theory, op: SymbolId, node: &mut Term, new: Entry) -> b
     while low < high {
         let middle = (low + high) / 2;
         let old = &node.entries()[middle];
-        match old.symbol.cmp(&new.symbol).then_with(|| theory.compare(&old.term, &new.term)) {
+        match old.symbol.cmp(&new.symbol).then_with(|| theory.compare_alike(&old.term, &new.term)) {
             Ordering::Less => low = middle + 1,
             Ordering::Greater => high = middle,
             Ordering::Equal => {
@@ -109,8 +108,8 @@ fn insert_under(theory: &Theory, op: SymbolId, node: &mut Term, new: Entry) -> b
 }
 
 fn insert_in_branch(theory: &Theory, op: SymbolId, node: &mut Term, new: Entry) -> bool {
-    let index = partition(&node.entries()[1..], |child| {
-        let by_term = || theory.compare(&first_under(child).term, &new.term);
+    let index = node.entries()[1..].partition_point(|child| {
+        let by_term = || theory.compare_alike(&first_under(child).term, &new.term);
         child.symbol.cmp(&new.symbol).then_with(by_term).is_le()
     });
     let mut editor = node.edit(0);

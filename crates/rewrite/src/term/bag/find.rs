@@ -19,61 +19,81 @@ pub struct Filter {
 
 impl Filter {
     #[inline(always)]
+    fn symbols(self) -> (SymbolId, SymbolId) {
+        self.symbol.map_or((SymbolId(0), SymbolId(u16::MAX)), |symbol| (symbol, symbol))
+    }
+
+    #[inline(always)]
     pub(crate) fn admits_mask(self, mask: u16) -> bool {
         (self.features == 0 || mask & self.features != 0) && (!self.repeated || mask & REPEATED != 0)
     }
 }
 
 /// The first element of rank `from` or more that passes the filter.
-#[inline]
+#[inline(always)]
 pub fn find(node: &Term, from: usize, filter: Filter) -> Option<(usize, &Entry)> {
     if is_branch(node) {
         return find_in_branch(node.entries(), from, filter);
     }
-    for (rank, entry) in node.entries().iter().enumerate().skip(from) {
-        match filter.symbol {
-            Some(wanted) if entry.symbol < wanted => {}
-            Some(wanted) if entry.symbol > wanted => return None,
-            _ if filter.admits_mask(entry.mask) => return Some((rank, entry)),
-            _ => {}
-        }
+    let (entries, (lowest, highest)) = (node.entries(), filter.symbols());
+    let mut rank = from;
+    while entries.get(rank)?.symbol < lowest {
+        rank += 1;
     }
-    None
+    loop {
+        let entry = entries.get(rank).filter(|entry| entry.symbol <= highest)?;
+        if filter.admits_mask(entry.mask) {
+            return Some((rank, entry));
+        }
+        rank += 1;
+    }
 }
 
-fn find_in_branch(children: &[Entry], from: usize, filter: Filter) -> Option<(usize, &Entry)> {
-    let mut start = 0;
-    for (index, child) in children.iter().enumerate() {
-        let end = start + child.count as usize;
-        if end > from && filter.admits_mask(child.mask) {
-            if filter.symbol.is_some_and(|wanted| child.symbol > wanted) {
-                return None;
-            }
-            let next = children.get(index + 1).zip(filter.symbol);
-            if next.is_none_or(|(next, wanted)| next.symbol >= wanted)
-                && let Some((rank, entry)) = find(&child.term, from.saturating_sub(start), filter)
-            {
-                return Some((start + rank, entry));
-            }
-        }
-        start = end;
-    }
-    None
-}
-
-/// The number of leading entries that `is_before` holds for.
+/// The subtrees that may hold an element that passes, each with the rank of its first element.
 #[inline(always)]
-pub(super) fn partition(entries: &[Entry], is_before: impl Fn(&Entry) -> bool) -> usize {
-    let (mut low, mut high) = (0, entries.len());
-    while low < high {
-        let middle = (low + high) / 2;
-        if is_before(&entries[middle]) {
-            low = middle + 1;
-        } else {
-            high = middle;
+fn promising(children: &[Entry], filter: Filter) -> impl Iterator<Item = (usize, &Entry)> {
+    let (lowest, highest) = filter.symbols();
+    let (mut first, mut end) = (0, 0);
+    while children.get(first + 1).is_some_and(|next| next.symbol < lowest) {
+        end += children[first].count as usize;
+        first += 1;
+    }
+    (children[first..].iter().take_while(move |child| child.symbol <= highest))
+        .map(move |child| {
+            end += child.count as usize;
+            (end - child.count as usize, child)
+        })
+        .filter(move |(_, child)| filter.admits_mask(child.mask))
+}
+
+#[inline(never)]
+fn find_in_branch(children: &[Entry], from: usize, filter: Filter) -> Option<(usize, &Entry)> {
+    for (start, child) in promising(children, filter) {
+        if start + child.count as usize > from
+            && let Some((rank, entry)) = find(&child.term, from.saturating_sub(start), filter)
+        {
+            return Some((start + rank, entry));
         }
     }
-    low
+    None
+}
+
+/// The number of distinct elements that pass the filter, or `most` if there are more.
+pub(super) fn count(node: &Term, filter: Filter, most: usize) -> usize {
+    if !is_branch(node) {
+        let (lowest, highest) = filter.symbols();
+        let from = node.entries().partition_point(|entry| entry.symbol < lowest);
+        let run = node.entries()[from..].iter().take_while(|entry| entry.symbol <= highest);
+        return run.filter(|entry| filter.admits_mask(entry.mask)).take(most).count();
+    }
+    let mut total = 0;
+    for (_, child) in promising(node.entries(), filter) {
+        total += count(&child.term, filter, most - total);
+        if total == most {
+            break;
+        }
+    }
+    total
 }
 
 /// The first element that is not before those under `symbol` for which `order` is equal.
@@ -86,13 +106,13 @@ fn lower_bound<'a>(
     let (mut node, mut start) = (root, 0);
     while is_branch(node) {
         let children = node.entries();
-        let index = partition(&children[1..], |child| {
+        let index = children[1..].partition_point(|child| {
             child.symbol < symbol || child.symbol == symbol && order(&first_under(child).term).is_lt()
         });
         start += children[..index].iter().map(|child| child.count as usize).sum::<usize>();
         node = &children[index].term;
     }
-    let index = partition(node.entries(), |entry| {
+    let index = node.entries().partition_point(|entry| {
         entry.symbol < symbol || entry.symbol == symbol && order(&entry.term).is_lt()
     });
     let entry = node.entries().get(index).or_else(|| entry_at(root, start + index))?;
@@ -103,7 +123,7 @@ fn lower_bound<'a>(
 #[inline]
 pub fn find_equal<'a>(theory: &Theory, root: &'a Term, wanted: &Term) -> Option<(usize, &'a Entry)> {
     let symbol = theory.symbol_of(wanted);
-    lower_bound(root, symbol, |element| theory.compare(element, wanted))
+    lower_bound(root, symbol, |element| theory.compare_alike(element, wanted))
         .filter(|(_, entry)| entry.term == *wanted)
 }
 

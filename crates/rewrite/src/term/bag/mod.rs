@@ -6,11 +6,13 @@
 
 mod edit;
 mod find;
+mod scans;
 
 use smallvec::SmallVec;
 
 pub use edit::{from_sorted, insert, overflowed, remove};
 pub use find::{Filter, find, find_equal, find_keyed};
+pub use scans::{count, scan};
 
 use super::{Entry, Shape, Term};
 
@@ -74,6 +76,15 @@ fn first_under(mut entry: &Entry) -> &Entry {
             return entry;
         }
     }
+}
+
+/// The least elements, one or more.
+#[inline]
+pub fn first_leaf(mut node: &Term) -> &[Entry] {
+    while is_branch(node) {
+        node = &node.entries()[0].term;
+    }
+    node.entries()
 }
 
 /// The elements in ascending order; none if the term is not a multiset.
