@@ -17,7 +17,7 @@ from .compare import Comparison
 from .engines import MAUDE, Engine
 from .theory import random_theory
 
-BATCH = 50
+BATCH = 40
 
 
 def arguments() -> argparse.Namespace:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 from .patterns import Terms
 from .signature import Operator
-from .terms import Term, elements
+from .terms import Term, apply, elements
 
 DECLARATIONS = [
     "op size : S -> Nat .",
@@ -23,6 +23,8 @@ DECLARATIONS = [
 class Equations:
     terms: Terms
     statements: list[str] = field(default_factory=list)
+    members: list[Term] = field(default_factory=list)
+    """The pattern of each membership."""
     predicates: list[tuple[str, list[Term]]] = field(default_factory=list)
     """Each finished predicate with the patterns that it looks for."""
 
@@ -59,17 +61,17 @@ class Equations:
         return [f"eq {self.terms.rng.choice(choices)} ."]
 
     def membership(self) -> None:
-        pattern = self.terms.pattern()
-        if self.terms.rng.random() < 0.3:
-            pattern = Term("X:B")
-        # A condition that built terms with `m` might ask for this membership again.
-        variables = elements(pattern.variables())
-        if variables and self.terms.rng.random() < 0.5:
-            variable = self.terms.rng.choice(variables)
-            test = self.terms.rng.choice([": B", "=/= a", ": C"])
-            self.statements.append(f"cmb m({pattern}) : M if {variable} {test} .")
-        else:
-            self.statements.append(f"mb m({pattern}) : M .")
+        terms, rng = self.terms, self.terms.rng
+        inner = rng.choice([terms.pattern(), terms.pattern(), Term("X:B")])
+        pattern = apply("m", inner)
+        if terms.signature.operator("w") and rng.random() < 0.6:
+            pattern = apply("w", inner, rng.choice([terms.constant(), Term("V:S")]))
+        # A condition that built new terms might ask for this membership again.
+        variables, parts = elements(pattern.variables()), []
+        if variables and rng.random() < 0.5:
+            parts = [f"{rng.choice(variables)} {rng.choice([': B', ': M', '=/= a'])}"]
+        self.statements.append(statement("mb", f"{pattern} : M", parts))
+        self.members.append(pattern)
 
     def recursions(self) -> None:
         """`size` is a sum and `map` a homomorphism, however a term is split."""
@@ -115,7 +117,7 @@ class Equations:
             known = elements(bound)
             if not known:
                 break
-            x, y = rng.choice(known), self.terms.over(known, 1)
+            x, y = rng.choice(known), self.terms.image(known)
             kind = rng.randrange(7)
             if kind == 0:
                 parts.append(f"{x} = {rng.choice([*known, self.terms.constant()])}")

@@ -57,18 +57,34 @@ class Terms:
         return terms.over(leaves, rng.choice([1, 1, 2, 2]), terms.operator())
 
     def redex(self) -> Term:
-        """A pattern for the top of a rule.
+        """A pattern to match with extension.
 
         Maude is erratic when a left side collapses onto an `iter` operator: with
         `id: e`, the rule f(X, Y) => a rewrites j(c) at the top for a free j, but not
-        for an `iter` one. So beside such an operator no left side may collapse.
+        for an `iter` one. So beside such an operator, or one that is not `matchable`,
+        the pattern must not collapse.
         """
-        towers = any(op.has("iter") for op in self.signature.operators)
+        operators = self.signature.operators
+        erratic = any(op.has("iter") or not op.matchable for op in operators)
         while True:
             pattern = self.pattern()
             top = self.signature.operator(pattern.head)
-            if not (towers and top and top.collapses):
+            if not (erratic and top and top.collapses):
                 return pattern
+
+    def image(self, variables: list[Term]) -> Term:
+        """A term for a statement to build from its bound variables.
+
+        With f `assoc comm id: e`, Maude builds f(X, X, Y) as f(c, d) when X is f(c, d)
+        and Y is e. So no variable is repeated beside another under such an operator.
+        """
+        while True:
+            term = self.matchable().over(variables, 1)
+            top = self.signature.operator(term.head)
+            uses = [arg for arg in term.args if arg.is_variable]
+            lopsided = 1 < len(set(uses)) < len(uses)
+            if not (lopsided and top and top.has("assoc", "comm", "id")):
+                return term
 
     def value(self, variable: Term) -> Term:
         """A ground term that probably has the sort of `variable`."""

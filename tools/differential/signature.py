@@ -99,8 +99,10 @@ def random_signature(rng: Random) -> Signature:
     unary = [["S -> S"], ["S -> C"], ["S -> S", "B -> B"], ["B -> C"], ["S -> A"]]
     operators.append(Operator("u", 1, rng.choice(unary)))
     # Maude tries no membership on the inner parts of an `assoc` or `iter` term, and
-    # says so when it reads one. They go on this free operator.
+    # says so when it reads one. They go on these two operators.
     operators.append(Operator("m", 1, ["S -> S"]))
+    if rng.random() < 0.25:
+        operators.append(Operator("w", 2, ["S S -> S"], ["comm"]))
     if rng.random() < 0.5:
         towers = [[], ["B -> B"], ["B -> B", "A -> A"], ["B -> A"]]
         operators.append(Operator("i", 1, ["S -> S", *rng.choice(towers)], ["iter"]))

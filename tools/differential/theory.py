@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from random import Random
 
+from . import arithmetic, soups
 from .equations import DECLARATIONS, Equations, statement
 from .patterns import Terms
 from .signature import random_signature
@@ -21,7 +22,7 @@ class Theory:
     commutative: frozenset[str]
 
     def module(self) -> str:
-        body = ["protecting NAT .", *self.declarations, *self.statements]
+        body = ["protecting INT .", *self.declarations, *self.statements]
         return "\n  ".join([f"mod T{self.seed} is", *body]) + "\nendm"
 
 
@@ -36,18 +37,26 @@ def random_theory(seed: int) -> Theory:
     declarations = [
         *signature.declarations(),
         *DECLARATIONS,
+        *arithmetic.DECLARATIONS,
+        *soups.DECLARATIONS,
         f"op lazy : S S -> S [strat ({strategy})] .",
         "sort K .",
         "op k : S -> K [ctor frozen] .",
     ]
     lazy = ["eq lazy(a, X:S) = X:S .", "eq lazy(c, X:S) = u(X:S) ."]
     commands = [*reductions(equations), *matches(terms), *searches(terms, redexes)]
+    commands += [f"reduce {call} ." for call in arithmetic.calls(rng)]
+    statements = [*equations.statements, *lazy, *arithmetic.functions(rng), *rules]
+    # These are slow to compare.
+    if rng.random() < 0.2:
+        statements += soups.statements(rng)
+        commands += soups.commands(rng, SOLUTION_LIMIT)
     return Theory(
         seed,
         tuple(declarations),
-        (*equations.statements, *lazy, *rules),
+        tuple(statements),
         tuple(commands),
-        frozenset(op.name for op in signature.operators if op.has("comm")),
+        frozenset(op.name for op in signature.operators if op.has("comm")) | {"soup"},
     )
 
 
@@ -65,14 +74,18 @@ def random_rules(equations: Equations) -> tuple[list[str], list[Term]]:
         rules.append(f"rl k({pattern}) => k({part}) .")
     for _ in range(rng.randint(1, 3)):
         left = terms.redex() if rng.random() < 0.85 else Term(rng.choice("abcd"))
+        # Once a rule on an `iter` operator has failed, Maude may miss the next: after
+        # i(Y:A) => c, it does not apply i(X:C) => a inside i(i(c)).
+        if is_tower(left) and any(map(is_tower, redexes)):
+            continue
         bound = left.variables()
         condition = equations.condition(bound)
         if elements(bound) and rng.random() < 0.25:
-            start = terms.over(elements(bound), 1)
+            start = terms.image(elements(bound))
             goal = rng.choice([Term("W:S"), Term("W:B"), terms.pattern("W")])
             condition.append(f"k({start}) => k({goal})")
             bound += goal.variables()
-        right = terms.matchable().over(elements(bound), 1)
+        right = terms.image(elements(bound))
         if rng.random() < 0.15:
             right = apply("map", right)
         rules.append(statement("rl", f"{left} => {right}", condition))
@@ -80,10 +93,15 @@ def random_rules(equations: Equations) -> tuple[list[str], list[Term]]:
     return rules, redexes
 
 
+def is_tower(term: Term) -> bool:
+    return term.head.partition("^")[0] == "i"
+
+
 def reductions(equations: Equations) -> list[str]:
     terms = equations.terms
     subjects = [terms.ground(3), terms.extended(terms.over([], 2, terms.operator()))]
-    subjects += [apply(name, terms.ground(3)) for name in ["size", "map", "m"]]
+    subjects += [apply(name, terms.ground(3)) for name in ["size", "map"]]
+    subjects += [terms.instance(pattern) for pattern in equations.members]
     first, second = (apply("map", terms.ground(1)) for _ in range(2))
     subjects.append(apply("lazy", terms.rng.choice([first, terms.constant()]), second))
     for name, patterns in equations.predicates:
@@ -95,7 +113,7 @@ def reductions(equations: Equations) -> list[str]:
 def matches(terms: Terms) -> list[str]:
     commands = []
     for verb in ["match"] * 4 + ["xmatch"] * 3:
-        pattern = terms.pattern()
+        pattern = terms.redex() if verb == "xmatch" else terms.pattern()
         subject = terms.instance(pattern)
         if verb == "xmatch" or terms.rng.random() < 0.3:
             subject = terms.extended(subject)
