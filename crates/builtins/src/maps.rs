@@ -24,6 +24,26 @@ impl Map {
     }
 }
 
+struct Insert(Map);
+
+impl Builtin for Insert {
+    fn apply(&self, call: Call<'_>) -> Option<Term> {
+        let (value, several) = self.0.find(&call, 2, 0)??;
+        (!several && *value == call.args[1]).then(|| call.args[2].clone())
+    }
+
+    fn updates(&self) -> bool {
+        true
+    }
+
+    fn update(&self, Call { theory, args, .. }: Call<'_>, whole: &mut Term) -> bool {
+        let Map { union, entry, domain } = &self.0;
+        let is_proper =
+            args.iter().chain([&*whole]).zip(domain).all(|(term, &sort)| theory.has_sort(term, sort));
+        is_proper && theory.replace_by_key(*union, whole, *entry, [&args[0], &args[1]])
+    }
+}
+
 pub fn map(module: &Module, symbol: SymbolId, name: &str) -> Option<Box<dyn Builtin>> {
     let signature = module.signature();
     let profile = match &signature.symbol(symbol).profiles[..] {
@@ -49,10 +69,7 @@ pub fn map(module: &Module, symbol: SymbolId, name: &str) -> Option<Box<dyn Buil
         ("_`[_`]", 2) => boxed(move |call| {
             map.find(&call, 0, 1)?.filter(|(_, several)| !several).map(|(value, _)| value.clone())
         }),
-        ("insert", 3) => boxed(move |call| {
-            let (value, several) = map.find(&call, 2, 0)??;
-            (!several && *value == call.args[1]).then(|| call.args[2].clone())
-        }),
+        ("insert", 3) => Some(Box::new(Insert(map))),
         _ => None,
     }
 }

@@ -24,5 +24,5 @@ pub use machine::{Cursors, Descent, Halt, Limits, Machine, Match, Monitor, Obser
 pub use program::{Options, Program};
 pub use search::{Arrow, Search, Solution, Solutions, StateGraph, StateId, Transition};
 pub use signature::*;
-pub use term::Term;
+pub use term::{Term, compare_text};
 pub use theory::*;

@@ -148,7 +148,8 @@ impl Program {
     /// One of a symbol's functions.
     #[inline]
     pub fn function(&self, id: FunctionId) -> &Function {
-        self.functions[id.0 as usize].get_or_init(|| Box::new(resident(Compiler::new(self).symbol_function(id))))
+        self.functions[id.0 as usize]
+            .get_or_init(|| Box::new(resident(Compiler::new(self).symbol_function(id))))
     }
 
     /// Rule number `index` of those that apply under `top`.
@@ -167,9 +168,9 @@ impl Program {
     fn compile_rule(&self, top: SymbolId, index: usize, mode: RuleMode) -> &Function {
         let id = || self.theory.info(top).rules[index];
         let plans = self.plans(top, index, mode).get_or_init(|| {
-                let widths = self.theory.statement(id()).lhs.subtrees().map(|tree| tree.arguments().len());
-                cells(widths.max().unwrap_or(0).max(1)).into()
-            });
+            let widths = self.theory.statement(id()).lhs.subtrees().map(|tree| tree.arguments().len());
+            cells(widths.max().unwrap_or(0).max(1)).into()
+        });
         plans[mode.plan].get_or_init(|| resident(Compiler::new(self).rule(id(), top, mode)))
     }
 

@@ -30,7 +30,13 @@ pub fn deep<R>(body: impl FnOnce() -> R) -> R {
         return body();
     }
     let _leave = Leave;
-    stacker::grow(DEEP, body)
+    stacker::grow(deep_size(), body)
+}
+
+/// Clusters limit the address space, of which each thread's stack must leave most.
+fn deep_size() -> usize {
+    let limit = rustix::process::getrlimit(rustix::process::Resource::As).current;
+    limit.map_or(DEEP, |bytes| usize::try_from(bytes / 16).unwrap_or(DEEP).clamp(MARGIN + MARGIN / 4, DEEP))
 }
 
 pub(crate) fn exhausted() -> bool {

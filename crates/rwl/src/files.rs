@@ -86,7 +86,12 @@ fn find(name: &str, importer: &str, folder: &Path) -> Result<Arc<Source>, Diagno
     // A copy of one of Maude's own library files names hooks inside Maude, so ours stands in for it.
     let standard = || find_built_in("lib".as_ref(), Path::new(name).file_name()?.to_str()?);
     if let Some(source) = on_disk(folder).map(|path| read(&path)).transpose()? {
-        return Ok(standard().filter(|_| source.text.contains("id-hook")).unwrap_or(source));
+        // A file that names itself can only mean the built-in one of that name.
+        let namesake = || library().filter(|_| source.name == importer);
+        return Ok(standard()
+            .filter(|_| source.text.contains("id-hook"))
+            .or_else(namesake)
+            .unwrap_or(source));
     }
     let search_path = std::env::var_os("MAUDE_LIB").unwrap_or_default();
     let elsewhere =

@@ -81,9 +81,9 @@ pub fn explain(module: &Module, theory: &Theory, counts: &[u64], halt: Halt) -> 
         ))
         .hint("the equations may not terminate; if they do, allow more with --max-rewrites".to_string()),
     };
-    busiest(&printer, theory, counts, 3)
-        .into_iter()
-        .fold(error, |error, (count, statement)| error.note(format!("fired {count} times: {statement}")))
+    busiest(&printer, theory, counts, 3).into_iter().fold(error, |error, (count, statement)| {
+        error.note(format!("fired {count} time{}: {statement}", if count == 1 { "" } else { "s" }))
+    })
 }
 
 impl Loaded {

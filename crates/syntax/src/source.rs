@@ -63,6 +63,7 @@ pub fn decode(bytes: &[u8]) -> String {
         ([0xff, 0xfe, 0, 0, ..], _) => utf32(u32::from_le_bytes),
         ([0, 0, 0xfe, 0xff, ..], _) => utf32(u32::from_be_bytes),
         (_, Some(wide)) if wide == UTF_16LE || wide == UTF_16BE => wide.decode(bytes).0.into_owned(),
+        _ if let Ok(text) = std::str::from_utf8(bytes) => text.into(),
         _ => bytes.utf8_chunks().fold(String::with_capacity(bytes.len()), |text, chunk| {
             text + chunk.valid() + &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0
         }),

@@ -34,10 +34,13 @@ impl Dyadic {
         Some(Self { top: sign * i128::from(bits & ((1 << 52) - 1) | 1 << 52), shift })
     }
 
-    /// Dividing by a power of two is exact, so this rounds only once.
+    /// Dividing by a power of two is exact, so this is cut short only once.
     #[inline]
     pub fn to_f64(self) -> f64 {
-        let top = i64::try_from(self.top).map_or_else(|_| self.top as f64, |top| top as f64);
+        let size = self.top.unsigned_abs();
+        let spare = (u128::BITS - size.leading_zeros()).saturating_sub(f64::MANTISSA_DIGITS);
+        let top = ((size >> spare) as i64 * self.top.signum() as i64) as f64
+            * f64::from_bits(u64::from(1023 + spare) << 52);
         top * f64::from_bits(u64::from(1023 - self.shift) << 52)
     }
 

@@ -29,10 +29,20 @@ fn rational(theory: &Theory, term: &Term) -> Option<RBig> {
     Some(RBig::from_parts(top.as_integer()?, bottom))
 }
 
-/// The nearest float to a term that is an integer, a rational or a float.
+/// Rounds towards zero, as Maude does, except that what is too large becomes infinite.
+fn truncated(value: &RBig) -> f64 {
+    let nearest = value.to_f64().value();
+    match RBig::try_from(nearest) {
+        Ok(exact) if nearest > 0.0 && exact > *value => nearest.next_down(),
+        Ok(exact) if nearest < 0.0 && exact < *value => nearest.next_up(),
+        _ => nearest,
+    }
+}
+
+/// The float for a term that is an integer, a rational or a float.
 pub fn as_number(theory: &Theory, term: &Term) -> Option<f64> {
     let quick = term.as_float().or_else(|| dyadic::Dyadic::of(theory, term).map(dyadic::Dyadic::to_f64));
-    quick.or_else(|| rational(theory, term).map(|value| value.to_f64().value()))
+    quick.or_else(|| rational(theory, term).map(|value| truncated(&value)))
 }
 
 fn result_kind(call: &Call) -> KindId {

@@ -47,6 +47,10 @@ fn check(view: &View, span: Span) -> Result<(), Diagnostic> {
     if let Some(sort) =
         View::theory_sorts(&view.from).find(|&sort| to.sorts.find(&view.morphism.sort(sort)).is_none())
     {
+        if view.morphism.sort(sort) != *sort {
+            let message = format!("there is no sort `{}` in {}", view.morphism.sort(sort), view.to.name());
+            return Err(Diagnostic::error(span, message));
+        }
         return Err(missing(format!("sort {}", view.morphism.sort(sort)))
             .hint(format!("map it with `sort {sort} to ... .`")));
     }

@@ -79,7 +79,21 @@ impl Compiler<'_> {
 
     fn try_builtin(&mut self, symbol: SymbolId, parameters: &[Reg], owned: &[Reg]) {
         let info = self.theory.info(symbol);
-        if info.builtin.is_some() || matches!(info.role, Role::Equal | Role::Unequal) {
+        if let Some((&last, borrowed)) = parameters.split_last()
+            && owned.contains(&last)
+            && info.structure == Structure::Free
+            && info.builtin.as_ref().is_some_and(|builtin| builtin.updates())
+        {
+            let (done, otherwise) = (self.register(), self.label());
+            self.service(
+                Service::Update(symbol),
+                Operands { borrowed, taken: &[last], results: &[last, done] },
+                None,
+            );
+            self.test(done, Test::Word(Term::index(1).word()), otherwise);
+            self.leave(last, owned);
+            self.place(otherwise);
+        } else if info.builtin.is_some() || matches!(info.role, Role::Equal | Role::Unequal) {
             self.try_service(Service::Builtin(symbol), parameters, owned);
         }
     }

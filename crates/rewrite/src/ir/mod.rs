@@ -76,6 +76,7 @@ pub enum SortOfNode {
 pub struct Ground {
     pub slot: u32,
     pub expr: Expr,
+    /// Otherwise it is only compared. Finding its sort could need the membership that compares it.
     pub reduce: bool,
 }
 

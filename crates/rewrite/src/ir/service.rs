@@ -52,8 +52,12 @@ pub enum Service {
     Evaluate(Template),
     /// `values; -> unreduced term`
     Suspend(Template),
+    /// `values; -> term that is only compared, and so needs no least sort`
+    Instantiate(Template),
     /// `arguments; -> normal form`, or fails.
     Builtin(SymbolId),
+    /// `other arguments; last argument -> the same or the normal form, index 0 or 1 for which`
+    Update(SymbolId),
     /// `; multiset -> the same with its built-in values combined`
     Fold(SymbolId),
     /// `; normal arguments -> canonical term`

@@ -210,7 +210,7 @@ impl Machine {
     fn make_ground(&mut self, ground: &Ground) -> u64 {
         let (slot, reads) = (ground.slot as usize, self.stream_reads);
         let written = self.theory().term(&ground.expr);
-        let term = if ground.reduce { self.normalize(written) } else { self.sorted(written) };
+        let term = if ground.reduce { self.normalize(written) } else { written };
         // A value may have come from another ground term that is random, with no read of its own.
         if reads != self.stream_reads || !self.random_grounds.is_empty() || !self.memo.is_empty() {
             self.random_grounds.push(ground.slot);

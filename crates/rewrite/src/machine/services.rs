@@ -54,6 +54,15 @@ impl Machine {
             Service::Evaluate(template) => self.normalize(self.fill(template, lent)),
             Service::Suspend(template) => self.sorted(self.fill(template, lent)),
             Service::Builtin(symbol) => self.builtin(*symbol, lent)?,
+            Service::Instantiate(template) => self.fill(template, lent),
+            Service::Update(symbol) => {
+                let call = Call { theory, machine: self, symbol: *symbol, args: lent };
+                let done =
+                    theory.info(*symbol).builtin.as_ref().is_some_and(|own| own.update(call, &mut given[0]));
+                self.counts[0] += u64::from(done);
+                results[1] = Term::index(done.into());
+                given[0].take()
+            }
             Service::Fold(op) => self.fold(*op, given[0].take()),
             Service::Make(symbol) => self.canonical(*symbol, theory.make(*symbol, given)),
             Service::Raise(op, height) => {
@@ -95,9 +104,8 @@ impl Machine {
                 let present = || bag::entry_at(whole, last.as_index() - 1).map_or(1, |entry| entry.count);
                 return require(needed == 1 || whole.is_under(*op) && needed <= present());
             }
-            Service::Without(op, counts) => {
-                self.part(*op, with_ranks(lent, counts, |ranks| theory.bag_without(*op, given[0].take(), ranks)))
-            }
+            Service::Without(op, counts) => self
+                .part(*op, with_ranks(lent, counts, |ranks| theory.bag_without(*op, given[0].take(), ranks))),
             Service::RestHasSort(op, counts, sort) => {
                 let without = |ranks: &[_]| theory.bag_without(*op, lent[0].clone(), ranks);
                 let rest = self.part(*op, with_ranks(&lent[1..], counts, without));

@@ -37,7 +37,10 @@ fn equal_nodes<'a>(mut left: &'a Term, mut right: &'a Term, depth: u32) -> bool 
             Shape::Leaf if theirs.shape == Shape::Leaf => {
                 let (ours, others) = (left.entries(), right.entries());
                 return ours.len() == others.len()
-                    && ours.iter().zip(others).all(|(a, b)| a.count == b.count && equal(&a.term, &b.term, depth));
+                    && ours
+                        .iter()
+                        .zip(others)
+                        .all(|(a, b)| a.count == b.count && equal(&a.term, &b.term, depth));
             }
             Shape::Leaf | Shape::Branch => {
                 return bag::distinct(left) == bag::distinct(right)

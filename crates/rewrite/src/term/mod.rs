@@ -9,6 +9,7 @@ pub(crate) mod raw;
 use dashu_int::{IBig, UBig};
 
 pub(crate) use identity::mix;
+pub use order::compare_text;
 pub(crate) use order::early_rank;
 pub use raw::Term;
 pub(crate) use raw::{Entry, Shape};

@@ -21,6 +21,11 @@ pub(crate) fn early_rank(name: &str) -> usize {
     EARLY_NAMES.iter().position(|&early| early == name).unwrap_or(EARLY_NAMES.len())
 }
 
+/// The order of strings. As in Maude bytes are signed, so those outside ASCII come first.
+pub fn compare_text(left: &[u8], right: &[u8]) -> Ordering {
+    left.iter().map(|byte| byte.cast_signed()).cmp(right.iter().map(|byte| byte.cast_signed()))
+}
+
 /// The order, if the words alone give it.
 #[inline(always)]
 fn compare_words(left: &Term, right: &Term) -> Option<Ordering> {
@@ -84,7 +89,11 @@ impl Theory {
     }
 
     #[inline(always)]
-    fn compare_entries<'a>(&self, pairs: impl Iterator<Item = (&'a Entry, &'a Entry)>, depth: u32) -> Ordering {
+    fn compare_entries<'a>(
+        &self,
+        pairs: impl Iterator<Item = (&'a Entry, &'a Entry)>,
+        depth: u32,
+    ) -> Ordering {
         for (a, b) in pairs {
             let order = (a.count.cmp(&b.count)).then_with(|| self.compare_at(&a.term, &b.term, depth));
             if order.is_ne() {
@@ -113,7 +122,9 @@ impl Theory {
             (Role::FloatLiteral, _) => {
                 left.as_float().partial_cmp(&right.as_float()).unwrap_or(Ordering::Equal)
             }
-            (Role::TextLiteral, _) => left.as_text().cmp(&right.as_text()),
+            (Role::TextLiteral, _) => {
+                compare_text(left.as_text().unwrap_or_default(), right.as_text().unwrap_or_default())
+            }
             (Role::Variable, _) if left == right => Ordering::Equal,
             (Role::Variable, _) => {
                 let [mine, theirs] = [left, right].map(|term| {
@@ -128,11 +139,9 @@ impl Theory {
                 let ((base, height), (other_base, other_height)) = (parts(left), parts(right));
                 height.cmp(&other_height).then_with(|| self.compare_at(&base, &other_base, depth))
             }
-            (_, Some(Shape::Leaf | Shape::Branch)) => {
-                bag::distinct(left).cmp(&bag::distinct(right)).then_with(|| {
-                    self.compare_entries(bag::entries(left).zip(bag::entries(right)), depth)
-                })
-            }
+            (_, Some(Shape::Leaf | Shape::Branch)) => bag::distinct(left)
+                .cmp(&bag::distinct(right))
+                .then_with(|| self.compare_entries(bag::entries(left).zip(bag::entries(right)), depth)),
             _ => (left.args().len().cmp(&right.args().len()))
                 .then_with(|| self.compare_each(left.args(), right.args(), depth)),
         }

@@ -54,6 +54,17 @@ pub trait Builtin: Send + Sync {
     /// To stop the command with an error, call [`Machine::fail`].
     fn apply(&self, call: Call<'_>) -> Option<Term>;
 
+    /// Whether [`update`](Self::update) is worth trying.
+    fn updates(&self) -> bool {
+        false
+    }
+
+    /// Changes the `last` argument, which `call` lacks, into the normal form of the application, or
+    /// leaves it alone and says so. It is tried in place of `apply` where that may save a copy.
+    fn update(&self, _call: Call<'_>, _last: &mut Term) -> bool {
+        false
+    }
+
     /// The inline form of this operator, if it has one.
     fn primitive(&self) -> Option<Primitive> {
         None

@@ -174,24 +174,6 @@ impl Theory {
         }
     }
 
-    /// The elements of a multiset under `op` that are under the free operator `entry` and have
-    /// `key` for their first argument: the first of them, and whether there are more.
-    #[inline]
-    pub fn find_by_key<'a>(
-        &self,
-        op: SymbolId,
-        whole: &'a Term,
-        entry: SymbolId,
-        key: &Term,
-    ) -> Option<(&'a Term, bool)> {
-        if !whole.is_under(op) {
-            return (whole.is_under(entry) && whole.args().first() == Some(key)).then_some((whole, false));
-        }
-        let find = |from| bag::find_keyed(self, whole, from, entry, key, bag::Filter::default());
-        let (rank, found) = find(0)?;
-        Some((&found.term, found.count > 1 || find(rank + 1).is_some()))
-    }
-
     /// The elements of a list. An identity on one side only counts as an element.
     #[inline]
     pub(crate) fn list_elements<'a>(&self, op: SymbolId, term: &'a Term) -> &'a [Term] {

@@ -4,6 +4,7 @@ mod builtin;
 mod collections;
 mod convert;
 mod index;
+mod keyed;
 mod make;
 mod numbers;
 mod sort_facts;

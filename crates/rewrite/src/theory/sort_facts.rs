@@ -124,8 +124,7 @@ impl Theory {
     ) -> SortId {
         debug_assert!(matches!(self.info(op).structure, Structure::List | Structure::Bag));
         let diagram = self.signature.diagram(op);
-        let enough =
-            whole.filter(|&whole| self.saturates(op, whole));
+        let enough = whole.filter(|&whole| self.saturates(op, whole));
         let mut sort = None;
         for (element, count) in elements {
             let own = self.sort_of(element);

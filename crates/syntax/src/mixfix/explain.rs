@@ -1,10 +1,18 @@
 //! Why a run of tokens has no parse, and what was probably meant.
 
+use super::Goal;
 use super::grammar::Grammar;
 use crate::{Aliases, Diagnostic, Language, Span, Token};
 
 /// The library modules that users most often forget to import, by a word that each brings.
-const BROUGHT_BY: [(&str, &str); 9] = [
+const BROUGHT_BY: [(&str, &str); 16] = [
+    ("-", "INT"),
+    ("/", "RAT"),
+    ("quo", "NAT"),
+    ("sqrt", "FLOAT"),
+    ("substr", "STRING"),
+    ("float", "CONVERSION"),
+    ("modelCheck", "MODEL-CHECKER"),
     ("==", "BOOL"),
     ("+", "NAT"),
     ("*", "NAT"),
@@ -15,6 +23,9 @@ const BROUGHT_BY: [(&str, &str); 9] = [
     ("counter", "COUNTER"),
     ("upTerm", "META-LEVEL"),
 ];
+
+const STATEMENT_WORDS: [&str; 14] =
+    ["eq", "ceq", "rl", "crl", "mb", "cmb", "op", "ops", "var", "vars", "sort", "red", "rew", "search"];
 
 fn module_with(text: &str) -> Option<&'static str> {
     use crate::literal::{float, fraction, integer, string};
@@ -69,6 +80,11 @@ impl Vocabulary<'_> {
                     .to_string(),
             );
         }
+        if let Some((before, after)) =
+            text.split_once('.').filter(|(_, after)| STATEMENT_WORDS.contains(after))
+        {
+            return error.hint(format!("a period needs spaces around it: `{before} . {after}`"));
+        }
         if let Some(module) = module_with(text) {
             return error.hint(format!("it needs an import: `protecting {module} .`"));
         }
@@ -91,10 +107,51 @@ impl Vocabulary<'_> {
     }
 }
 
+/// What is still to come in tokens that stop short.
+fn missing_end(goal: Goal, tokens: &[Token]) -> Option<&'static str> {
+    let count = |word| tokens.iter().filter(|token| token.text == word).count();
+    match goal {
+        _ if count("then") > count("else") => Some("`if ... then` goes on with `else ... fi`"),
+        _ if count("else") > count("fi") => Some("`if ... then ... else` ends with `fi`"),
+        Goal::Equation { .. } if count("=") == 0 => Some("an equation needs `=` and a right-hand side"),
+        Goal::Rule { .. } if count("=>") == 0 => Some("a rule needs `=>` and a right-hand side"),
+        Goal::Equation { conditional: true }
+        | Goal::Membership { conditional: true }
+        | Goal::Rule { conditional: true }
+            if count("if") == count("fi") =>
+        {
+            Some("`ceq`, `cmb` and `crl` need `if` and a condition")
+        }
+        _ => None,
+    }
+}
+
+/// The usual slip that stops a parse at this token, whether or not the module knows the token.
+fn slip(goal: Goal, tokens: &[Token], stuck: usize) -> Option<&'static str> {
+    let ahead = |offset: usize| tokens.get(stuck + offset).map_or("", |token| token.text);
+    let is_statement = matches!(goal, Goal::Equation { .. } | Goal::Membership { .. } | Goal::Rule { .. });
+    Some(match (ahead(0), goal) {
+        (text, _) if text.starts_with("//") || text == "--" || text == "#" => {
+            "a comment starts with `---` or `***`"
+        }
+        ("[", _) if is_statement && stuck == 0 && ahead(2) == "]" => {
+            "a label is followed by a colon: `[name] :`"
+        }
+        ("[", _) if is_statement && tokens.last()?.text == "]" => {
+            "a statement's attributes are `owise`, `nonexec`, `label`, `metadata` and `print`"
+        }
+        ("->", Goal::Rule { .. }) => "a rule's arrow is `=>`",
+        ("=>" | "->", Goal::Search) => "a search's arrow is one of `=>1`, `=>+`, `=>*` and `=>!`",
+        ("in", _) if stuck == 0 => "the module's name is followed by a colon: `in NAME :`",
+        _ => return None,
+    })
+}
+
 pub fn no_parse(
     language: &Language,
     grammar: &Grammar,
     aliases: &Aliases,
+    goal: Goal,
     tokens: &[Token],
     stuck: usize,
     place: Span,
@@ -102,25 +159,15 @@ pub fn no_parse(
     let vocabulary = Vocabulary { language, grammar, aliases };
     let Some(token) = tokens.get(stuck) else {
         let message = if tokens.is_empty() { "a term is missing here" } else { "this ends too soon" };
-        return Diagnostic::error(tokens.last().map_or(place, Token::span).after(), message);
+        return Diagnostic::error(tokens.last().map_or(place, Token::span).after(), message)
+            .hint(missing_end(goal, tokens).map(String::from));
     };
+    if let Some(hint) = slip(goal, tokens, stuck) {
+        return Diagnostic::error(token.span(), format!("`{}` cannot stand here", token.text))
+            .hint(hint.to_string());
+    }
     let previous = tokens[..stuck].last();
-    let is_keyword = matches!(
-        token.text,
-        "eq" | "ceq"
-            | "rl"
-            | "crl"
-            | "mb"
-            | "cmb"
-            | "op"
-            | "ops"
-            | "var"
-            | "vars"
-            | "sort"
-            | "red"
-            | "rew"
-            | "search"
-    );
+    let is_keyword = STATEMENT_WORDS.contains(&token.text);
     let known = vocabulary.knows(previous.map_or("", |token| token.text), &tokens[stuck..]);
     match previous {
         Some(previous) if is_keyword && !known => {
@@ -129,7 +176,9 @@ pub fn no_parse(
         }
         _ if token.text == "." => {
             let next = tokens.get(stuck + 1).unwrap_or(token);
+            let comment = slip(Goal::Term, tokens, stuck + 1).map(String::from);
             Diagnostic::error(next.span(), format!("`{}` does not start a statement or command", next.text))
+                .hint(comment)
                 .suggest(
                     next.text,
                     [

@@ -213,7 +213,9 @@ impl Grammar {
                 |part| if let Part::Word(word) = part { Some(self.shared_word(word)) } else { holes.next() },
             )
             .collect();
-        let is_name = |element: &Element| matches!(element, Element::Word(_)) && ![open, comma, close].contains(element);
+        let is_name = |element: &Element| {
+            matches!(element, Element::Word(_)) && ![open, comma, close].contains(element)
+        };
         self.has_wordless_operator |= !spelt.iter().any(is_name);
         let mut arguments = Elements::new();
         for index in 0..symbol.arity() {

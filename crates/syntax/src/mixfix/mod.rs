@@ -102,7 +102,9 @@ impl Language {
         place: Span,
     ) -> Result<Parse, Diagnostic> {
         let (grammar, predictions) = self.grammar();
-        if let Some(term) = matches!(goal, Goal::Term).then(|| prefix::term(self, grammar, aliases, tokens)).flatten() {
+        if let Some(term) =
+            matches!(goal, Goal::Term).then(|| prefix::term(self, grammar, aliases, tokens)).flatten()
+        {
             return Ok(Parse { pieces: vec![Piece::Term(term)], ambiguity: None });
         }
         let mut predictions = predictions.lock().unwrap_or_else(PoisonError::into_inner);
@@ -116,7 +118,7 @@ impl Language {
             )
         };
         let wholes = chart.recognise(tokens.len(), read).map_err(|failure| match failure {
-            Failure::Stuck(index) => explain::no_parse(self, grammar, aliases, tokens, index, place),
+            Failure::Stuck(index) => explain::no_parse(self, grammar, aliases, goal, tokens, index, place),
             Failure::TooAmbiguous => {
                 Diagnostic::error(Span::of(&tokens[..1]), "this term has too many readings to parse")
                     .hint("add parentheses, or give its operators `gather` or `assoc`".to_string())

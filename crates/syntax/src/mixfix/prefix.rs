@@ -41,7 +41,8 @@ impl Reader<'_> {
         let mut arguments = Vec::with_capacity(declared.arity());
         for &element in &grammar.elements(id)[1..] {
             match element {
-                Element::Word(word) if self.tokens.next()?.text == *Grammar::BRACKETS.get(word as usize)? => {}
+                Element::Word(word)
+                    if self.tokens.next()?.text == *Grammar::BRACKETS.get(word as usize)? => {}
                 Element::Phrase(wanted, _) if !declared.axioms.assoc => {
                     arguments.push(stack::guard(|| self.term(Some(wanted)))?);
                 }

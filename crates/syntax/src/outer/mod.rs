@@ -329,6 +329,10 @@ impl<'a> Reader<'a> {
 }
 
 fn missing_period(tokens: &[Token]) -> Diagnostic {
+    if let Some(first) = tokens.first().filter(|first| first.text.starts_with("//") || first.text == "--") {
+        return Diagnostic::error(first.span(), format!("`{}` does not start a comment", first.text))
+            .hint("a comment starts with `---` or `***`".to_string());
+    }
     Diagnostic::error(Span::of(tokens).after(), "a period is missing here")
         .hint("declarations, statements and commands end with a space and a period".to_string())
 }

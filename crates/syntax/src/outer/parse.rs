@@ -84,9 +84,7 @@ fn explain(tokens: &[Token], place: Span, error: ParseError<usize, Class, ()>) -
         ),
     };
     let glued = tokens.iter().find(|token| {
-        token.text.len() > 2
-            && (token.text.contains("->") || token.text.ends_with(':'))
-            && token.text != "id:"
+        (token.text.contains("->") || token.text.ends_with(':')) && !matches!(token.text, "id:" | "->" | ":")
     });
     diagnostic.hint(
         glued.map(|token| format!("`{}` is read as one word: put spaces around `:` and `->`", token.text)),

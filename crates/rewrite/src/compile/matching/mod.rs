@@ -102,7 +102,7 @@ impl Compiler<'_> {
         let variables: Vec<Variable> = pattern.variables().cloned().collect();
         let values: Vec<Reg> = variables.iter().filter_map(|variable| self.held(variable)).collect();
         let template = Template { expr: pattern.clone(), variables };
-        let built = self.compute(Service::Suspend(template), &values, &[]);
+        let built = self.compute(Service::Instantiate(template), &values, &[]);
         self.own(built);
         built
     }

@@ -89,7 +89,14 @@ impl Compiler<'_> {
                 self.take_all(op, rest, times, may_be_empty)
             } else {
                 let sort = self.sort_bound(pattern, op);
-                let service = Service::BagShares(Share { op, times, may_be_empty, greedy: last, sort, usable: Default::default() });
+                let service = Service::BagShares(Share {
+                    op,
+                    times,
+                    may_be_empty,
+                    greedy: last,
+                    sort,
+                    usable: Default::default(),
+                });
                 let [share, left] = self.choose(service, rest);
                 rest = left;
                 share

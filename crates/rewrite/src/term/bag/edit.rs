@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::cmp::Ordering;
 
+use super::find::partition;
 use super::{REPEATED, child_holding, distinct, first_under, is_branch};
 use crate::term::{Entry, Shape, Term};
 use crate::{SymbolId, Theory};
@@ -108,7 +109,7 @@ fn insert_under(theory: &Theory, op: SymbolId, node: &mut Term, new: Entry) -> b
 }
 
 fn insert_in_branch(theory: &Theory, op: SymbolId, node: &mut Term, new: Entry) -> bool {
-    let index = node.entries()[1..].partition_point(|child| {
+    let index = partition(&node.entries()[1..], |child| {
         let by_term = || theory.compare_alike(&first_under(child).term, &new.term);
         child.symbol.cmp(&new.symbol).then_with(by_term).is_le()
     });
@@ -128,6 +129,15 @@ fn insert_in_branch(theory: &Theory, op: SymbolId, node: &mut Term, new: Entry) 
         node.edit(1).insert(index + 1, upper);
     }
     added
+}
+
+/// Puts `element` in place of the one of this rank, which has the same place in the order and mask.
+pub fn replace(node: &mut Term, rank: usize, element: Term) {
+    if !is_branch(node) {
+        node.edit(0).entries()[rank].term = element;
+    } else if let Some((index, within)) = child_holding(node.entries(), rank) {
+        replace(&mut node.edit(0).entries()[index].term, within, element);
+    }
 }
 
 /// Takes away `count` copies of the element of this rank, which has at least that many.

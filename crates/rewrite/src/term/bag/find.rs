@@ -96,6 +96,22 @@ pub(super) fn count(node: &Term, filter: Filter, most: usize) -> usize {
     total
 }
 
+/// The number of leading entries that `is_before` holds for. The library's version calls it from
+/// two places, and so does not inline it.
+#[inline(always)]
+pub(super) fn partition(entries: &[Entry], is_before: impl Fn(&Entry) -> bool) -> usize {
+    let (mut low, mut high) = (0, entries.len());
+    while low < high {
+        let middle = (low + high) / 2;
+        if is_before(&entries[middle]) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    low
+}
+
 /// The first element that is not before those under `symbol` for which `order` is equal.
 #[inline(always)]
 fn lower_bound<'a>(
@@ -106,13 +122,13 @@ fn lower_bound<'a>(
     let (mut node, mut start) = (root, 0);
     while is_branch(node) {
         let children = node.entries();
-        let index = children[1..].partition_point(|child| {
+        let index = partition(&children[1..], |child| {
             child.symbol < symbol || child.symbol == symbol && order(&first_under(child).term).is_lt()
         });
         start += children[..index].iter().map(|child| child.count as usize).sum::<usize>();
         node = &children[index].term;
     }
-    let index = node.entries().partition_point(|entry| {
+    let index = partition(node.entries(), |entry| {
         entry.symbol < symbol || entry.symbol == symbol && order(&entry.term).is_lt()
     });
     let entry = node.entries().get(index).or_else(|| entry_at(root, start + index))?;

@@ -10,7 +10,7 @@ mod scans;
 
 use smallvec::SmallVec;
 
-pub use edit::{from_sorted, insert, overflowed, remove};
+pub use edit::{from_sorted, insert, overflowed, remove, replace};
 pub use find::{Filter, find, find_equal, find_keyed};
 pub use scans::{count, scan};
 

@@ -125,10 +125,10 @@ impl<'a> Editor<'a> {
         unsafe {
             assert!(index <= len && len < (*self.0.payload::<Extent>()).capacity);
             let place = self.0.first_entry().add(index);
-            // Each entry is handed on to the next place, which is quicker than a call for so few.
-            let mut carried = entry;
-            (0..len - index).for_each(|offset| std::mem::swap(&mut carried, &mut *place.add(offset)));
-            place.add(len - index).write(carried);
+            if index < len {
+                place.copy_to(place.add(1), len - index);
+            }
+            place.write(entry);
             self.set_len(len + 1);
         }
     }
@@ -144,11 +144,13 @@ impl<'a> Editor<'a> {
         assert!(index < len);
         // SAFETY: the entry is moved out and the gap closed.
         unsafe {
-            let first = self.0.first_entry();
-            let mut carried = first.add(len - 1).read();
-            (index..len - 1).rev().for_each(|at| std::mem::swap(&mut carried, &mut *first.add(at)));
+            let place = self.0.first_entry().add(index);
+            let entry = place.read();
+            if index + 1 < len {
+                place.copy_from(place.add(1), len - index - 1);
+            }
             self.set_len(len - 1);
-            carried
+            entry
         }
     }
 }
