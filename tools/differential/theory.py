@@ -67,7 +67,8 @@ def random_rules(equations: Equations) -> tuple[list[str], list[Term]]:
     of their argument.
     """
     terms, rng = equations.terms, equations.terms.rng
-    rules, redexes = [], []
+    rules: list[str] = []
+    redexes: list[Term] = []
     for _ in range(2):
         pattern = terms.pattern()
         part = rng.choice([*elements(pattern.variables()), terms.constant()])
