@@ -1,0 +1,4 @@
+//! The `rwl` program, run as a user runs it.
+
+mod run;
+mod snapshots;
