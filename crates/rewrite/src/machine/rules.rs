@@ -14,6 +14,8 @@ pub struct Cursors {
     counters: HashMap<SymbolId, i64>,
     /// The number of values that probabilistic rules have drawn.
     pub(super) draws: u64,
+    /// If there is a list here, each rule that rewriting applies is added to it.
+    pub fired: Option<Vec<StatementId>>,
 }
 
 impl Cursors {
@@ -65,6 +67,9 @@ impl Machine {
                 |this: &mut Self, mode| this.call_replacing(this.code().rule(top, index, mode), term);
             if self.with_best_plan(RuleMode { all: false, raw, plan: 0 }, attempt) {
                 self.cursors.next_rule[top.index()] = index as u32 + 1;
+                if let Some(fired) = &mut self.cursors.fired {
+                    fired.push(info.rules[index]);
+                }
                 return true;
             }
         }
@@ -113,11 +118,17 @@ impl Machine {
     /// As [`rewrite`](Self::rewrite), in rounds that go from the leaves up and give each
     /// position at most `gas` steps.
     pub fn rewrite_fairly(&mut self, term: &mut Term, most: u64, gas: u64) -> u64 {
-        let allowed = std::mem::replace(&mut self.allow_draws, true);
         let mut left = most;
-        while self.round(term, false, gas, &mut left) && self.tick() {}
-        self.allow_draws = allowed;
+        while self.rewrite_round(term, gas, &mut left) {}
         most - left
+    }
+
+    /// One such round, whose steps are taken from those `left`. Tells whether to try another.
+    pub fn rewrite_round(&mut self, term: &mut Term, gas: u64, left: &mut u64) -> bool {
+        let allowed = std::mem::replace(&mut self.allow_draws, true);
+        let stepped = self.round(term, false, gas, left);
+        self.allow_draws = allowed;
+        stepped && self.tick()
     }
 
     fn round(&mut self, term: &mut Term, raw: bool, gas: u64, left: &mut u64) -> bool {
