@@ -12,8 +12,8 @@ use crate::matching::{Direction, Found, Matcher, Target};
 use crate::{Limit, Prover, Reason};
 
 const MOST_NODES: usize = 30_000;
-const MOST_ITERATIONS: usize = 1000;
-const MOST_COMPARISONS: usize = 20_000_000;
+const MOST_ITERATIONS: usize = 250;
+const MOST_COMPARISONS: usize = 10_000_000;
 
 /// A tier gets a round when those before it have nothing to add. So that an endless one does not
 /// starve it, it also gets one each time the graph grows by this factor, and at this period.
