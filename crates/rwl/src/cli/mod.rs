@@ -1,6 +1,7 @@
 //! The command line. This is the only part of the project that prints.
 
 mod arguments;
+mod completion;
 mod examples;
 mod output;
 mod shell;

@@ -19,6 +19,7 @@ const QUIET_SEARCH: Duration = Duration::from_millis(500);
 pub struct Output {
     out: Arc<Mutex<BufWriter<Stdout>>>,
     json: bool,
+    is_terminal: bool,
     /// Whether standard output and standard error get colour.
     colour: [bool; 2],
     /// Whether commands are set apart, as they are when they come from a file.
@@ -64,6 +65,7 @@ impl Output {
         Rc::new(RefCell::new(Self {
             out,
             json,
+            is_terminal: std::io::stdout().is_terminal(),
             colour,
             separates: true,
             is_flushed_regularly: false,
@@ -98,9 +100,15 @@ impl Output {
         format!("{style}{text}{style:#}")
     }
 
+    /// On a terminal, the first object of a configuration lines up with the others.
+    fn gap_before(&self, term: &str) -> &'static str {
+        if self.is_terminal && term.contains(">\n  ") && term.starts_with('<') { "\n  " } else { " " }
+    }
+
     fn substitution(&self, bindings: &[Binding]) -> String {
         let line = |binding: &Binding| {
-            format!("{} --> {}\n", self.paint(AnsiColor::Cyan, &binding.variable), binding.value)
+            let Binding { variable, value } = binding;
+            format!("{} -->{}{value}\n", self.paint(AnsiColor::Cyan, variable), self.gap_before(value))
         };
         if bindings.is_empty() { "empty substitution\n".into() } else { bindings.iter().map(line).collect() }
     }
@@ -133,7 +141,8 @@ impl Output {
                     &statistics("", cost),
                     "result ",
                     &self.paint(AnsiColor::Green, &sort),
-                    ": ",
+                    ":",
+                    self.gap_before(&term),
                     &term,
                     "\n",
                 ]);

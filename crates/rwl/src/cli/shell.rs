@@ -4,15 +4,13 @@ use std::io::{BufRead, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 
-use rustyline::completion::{Completer, FilenameCompleter, Pair};
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
-use rustyline::{CompletionType, Config, Context, Editor};
-use rwl_modules::Namespace;
+use rustyline::{CompletionType, Config, Editor};
 use rwl_syntax::{Reader, decode};
 
+use super::completion::Completion;
 use super::output::Output;
-use crate::commands::VERBS;
 use crate::loaded::Shared;
 use crate::{Engine, Error, Event};
 
@@ -42,13 +40,16 @@ fn is_complete(text: &str) -> bool {
     !reader.unfinished
 }
 
+fn opens_module(text: &str) -> bool {
+    let first = text.split_whitespace().next().unwrap_or_default();
+    ["fmod", "mod", "omod", "fth", "th", "oth", "view"].contains(&first)
+}
+
 /// Only a line that ends an item can complete the text, which spares reading it all again.
 fn may_complete(pending: &str, line: &str) -> bool {
-    let in_module = ["fmod", "mod", "omod", "fth", "th", "oth", "view"]
-        .contains(&pending.split_whitespace().next().unwrap_or_default());
     pending.len() == line.len()
         || line.contains("end")
-        || !in_module && line.contains(['.', ')'])
+        || !opens_module(pending) && line.contains(['.', ')'])
         || pending.len() < 2000
 }
 
@@ -82,77 +83,6 @@ fn read_pipe(engine: &mut Engine, output: &Shared<Output>) -> Result<bool, Error
     Ok(succeeded)
 }
 
-#[derive(Default, rustyline::Helper, rustyline::Hinter, rustyline::Highlighter, rustyline::Validator)]
-struct Completion {
-    files: FilenameCompleter,
-    modules: Vec<String>,
-    /// The words of the current module's operators, and its variables.
-    words: Vec<String>,
-    is_continuation: bool,
-}
-
-impl Completion {
-    fn update(&mut self, engine: &mut Engine) {
-        self.modules =
-            engine.environment.library.names(Namespace::Module).iter().map(|name| name.to_string()).collect();
-        let module = engine
-            .current
-            .as_ref()
-            .and_then(|current| engine.environment.library.module(current, &mut Vec::new()).ok());
-        let words = module
-            .iter()
-            .flat_map(|module| module.language.words().chain(module.aliases.keys().map(|name| &**name)));
-        self.words =
-            words.filter(|word| word.len() > 1 && !word.contains(['`', '_'])).map(String::from).collect();
-    }
-}
-
-impl Completer for Completion {
-    type Candidate = Pair;
-
-    fn complete(
-        &self,
-        line: &str,
-        position: usize,
-        context: &Context,
-    ) -> rustyline::Result<(usize, Vec<Pair>)> {
-        let word = line[..position]
-            .rsplit(|next: char| next.is_whitespace() || "()[]{},".contains(next))
-            .next()
-            .unwrap_or_default();
-        let before: Vec<&str> = line[..position - word.len()].split_whitespace().collect();
-        let among = |names: &'static [&'static str]| names.to_vec();
-        let mut candidates = match before[..] {
-            [] if !self.is_continuation => among(VERBS),
-            ["load" | "sload" | "in" | "smc" | "cd" | "ls", ..] => {
-                return self.files.complete(line, position, context);
-            }
-            ["show"] => among(&[
-                "module", "all", "sorts", "ops", "eqs", "rls", "modules", "views", "path", "search",
-                "profile",
-            ]),
-            ["set", ..] => among(&[
-                "trace", "profile", "show", "timing", "command", "print", "format", "clear", "rules", "memo",
-                "on", "off",
-            ]),
-            ["show", _]
-            | [.., "in" | "select" | "pr" | "protecting" | "inc" | "including" | "ex" | "extending"] => {
-                self.modules.iter().map(String::as_str).collect()
-            }
-            _ => self.words.iter().map(String::as_str).collect(),
-        };
-        candidates.retain(|candidate| candidate.starts_with(word));
-        candidates.sort_unstable();
-        Ok((
-            position - word.len(),
-            candidates
-                .into_iter()
-                .map(|name| Pair { display: name.into(), replacement: name.into() })
-                .collect(),
-        ))
-    }
-}
-
 fn history_path() -> Option<PathBuf> {
     let state = std::env::var_os("XDG_STATE_HOME")
         .map(PathBuf::from)
@@ -174,7 +104,6 @@ pub fn run(engine: &mut Engine, output: &Shared<Output>, banner: bool) -> Result
         (Editor::<Completion, FileHistory>::with_config(config).map_err(Error::new)?, history_path());
     // The shell works without a history.
     let _ = history.as_ref().map(|path| editor.load_history(path));
-    editor.set_helper(Some(Completion::default()));
     output.borrow_mut().separates = false;
     if banner {
         engine.emit(Event::Text {
@@ -188,14 +117,16 @@ pub fn run(engine: &mut Engine, output: &Shared<Output>, banner: bool) -> Result
     while !engine.has_quit {
         engine.interrupt_flag().store(false, Ordering::Relaxed);
         output.borrow().flush();
-        if let Some(completion) = editor.helper_mut() {
-            completion.is_continuation = !pending.is_empty();
-            completion.update(engine);
-        }
+        editor.set_helper(Some(Completion::new(engine, &pending)));
         let prompt = if pending.is_empty() { "rwl> " } else { "...> " };
         let styled =
             if output.borrow().has_colour() { format!("\x1b[1m{prompt}\x1b[0m") } else { prompt.into() };
         match editor.readline(&(prompt, styled)) {
+            Ok(line) if line.is_empty() && !pending.is_empty() && !opens_module(&pending) => {
+                pending.push('\n');
+                let text = "(a command ends with a space and a period; Ctrl-C discards it)\n".into();
+                engine.emit(Event::Text { text });
+            }
             Ok(line) => pending.extend([&line, "\n"]),
             Err(ReadlineError::Interrupted) => pending.clear(),
             Err(ReadlineError::Eof) => break,
