@@ -10,6 +10,7 @@ mod event;
 mod files;
 mod limits;
 mod loaded;
+mod report;
 pub mod smc;
 mod term;
 

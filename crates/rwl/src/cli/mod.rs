@@ -4,6 +4,7 @@ mod arguments;
 mod completion;
 mod examples;
 mod output;
+mod page;
 mod shell;
 pub mod smc;
 
@@ -71,6 +72,9 @@ fn perform(
         Some(_) if !arguments.files.is_empty() || !arguments.texts.is_empty() => {
             return Err(Error::new("files and -e cannot come before a subcommand"));
         }
+        Some(_) if arguments.report.is_some() => {
+            return Err(Error::new("--report cannot come before a subcommand"));
+        }
         Some(Task::Check { files }) => files,
         Some(Task::Smc(smc)) if smc.files.len() < 2 => {
             return Err(Error::new("smc needs a model and a query file"));
@@ -89,6 +93,7 @@ fn perform(
         }
     };
     engine.skips_commands = arguments.task.is_some();
+    let page = arguments.report.as_deref().map(|path| page::Page::start(engine, path, files)).transpose()?;
     let mut succeeded = true;
     // A file that ends with `quit` ends only itself, so that no file named is passed over.
     for file in files {
@@ -101,5 +106,6 @@ fn perform(
         engine.has_quit = false;
         succeeded &= shell::run(engine, output, !arguments.common.no_banner)?;
     }
+    page.map_or(Ok(()), |page| page.write(engine))?;
     Ok(succeeded)
 }

@@ -9,6 +9,7 @@ mod search;
 mod set;
 mod show;
 
+use std::cell::{RefCell, RefMut};
 use std::rc::Rc;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -20,6 +21,7 @@ use rwl_syntax::{Diagnostic, Goal, Parse, PrintOptions, Source, Span, Token};
 
 use crate::limits::cpu_time;
 use crate::loaded::{Loaded, Shared};
+use crate::report::Report;
 use crate::{Binding, Engine, Event, Statistics};
 
 /// No result may take more bytes than this to print. Shared subterms can make a small term huge.
@@ -45,6 +47,8 @@ pub struct Session {
     /// Diagnostics of the current item that did not stop it.
     pub problems: Vec<Diagnostic>,
     pub last_view: Option<Arc<str>>,
+    /// What is being recorded for `--report`.
+    pub report: Option<RefCell<Report>>,
     switches: set::Switches,
     paused: Option<Paused>,
     search: Option<search::Paused>,
@@ -64,6 +68,7 @@ impl Default for Session {
             shows_warnings: true,
             problems,
             last_view,
+            report: None,
             switches,
             paused,
             search,
@@ -194,7 +199,7 @@ impl Engine {
         loaded: &Loaded,
         body: impl FnOnce(&rwl_syntax::Printer) -> String,
     ) {
-        if !self.session.switches.shows_command {
+        if !self.session.switches.shows_command && self.session.report.is_none() {
             return;
         }
         let bounds = match command.bounds.map(|bound| bound.map(|token| token.text)) {
@@ -207,7 +212,16 @@ impl Engine {
             loaded.module.name(),
             body(&loaded.printer(&self.session.print))
         );
-        self.emit(Event::Command { text });
+        if let Some(mut report) = self.recording() {
+            report.begin(&text);
+        }
+        if self.session.switches.shows_command {
+            self.emit(Event::Command { text });
+        }
+    }
+
+    fn recording(&self) -> Option<RefMut<'_, Report>> {
+        self.session.report.as_ref().map(RefCell::borrow_mut)
     }
 
     /// Starts the clocks and counts of a new command on `terms`.

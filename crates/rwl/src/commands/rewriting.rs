@@ -81,7 +81,11 @@ impl Engine {
     }
 
     pub(super) fn resume_rewrite(&mut self, mut paused: Paused, most: u64) -> Result<(), Diagnostic> {
-        self.work(&paused.job, |machine| Paused::take_steps(machine, &mut paused.term, most, paused.gas))?;
+        let Paused { job, term, gas } = &mut paused;
+        self.work(job, |machine| match self.recording() {
+            Some(mut report) => report.rewrite(&job.loaded, machine, term, most, *gas),
+            None => Paused::take_steps(machine, term, most, *gas),
+        })?;
         self.give_result(&paused.job, &paused.term)?;
         self.session.paused = Some(super::Paused::Rewrite(paused));
         Ok(())
@@ -91,6 +95,9 @@ impl Engine {
         let (statistics, sort) =
             (self.statistics(job), job.loaded.printer(&self.session.print).sort(term).into());
         self.emit(Event::Result { sort, term: self.printed(&job.loaded, term)?, statistics });
+        if let Some(mut report) = self.recording() {
+            report.result(&job.loaded, &mut job.machine.borrow_mut(), term);
+        }
         self.finish(job)
     }
 

@@ -84,6 +84,10 @@ impl Engine {
             *given += 1;
             let bindings = self.bindings(&job.loaded, solutions.query.variables(), &found.found.values);
             self.emit(Event::Solution { number: *given, state: found.state, states, bindings, statistics });
+            if let Some(mut report) = self.recording() {
+                let search = &mut solutions.search;
+                self.work(job, |machine| report.solution(&job.loaded, machine, search, *given, found.state))?;
+            }
         }
         let outcome = self.finish(job);
         self.session.search = Some(paused);
