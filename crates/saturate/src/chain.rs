@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use egg::{Id, TreeTerm};
+use hashbrown::HashMap;
 use indexmap::IndexMap;
 use rwl_rewrite::{Expr, Machine, Term, stack};
 
@@ -16,18 +17,31 @@ type Proof = [Rc<TreeTerm<Node>>];
 /// Puts a subterm in its place in the whole term.
 type Context<'a> = &'a dyn Fn(Expr) -> Expr;
 
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum End {
+    First,
+    Last,
+}
+
 struct Chain<'a> {
     machine: &'a mut Machine,
     graph: &'a Graph,
     /// Each term reached, modulo axioms, and how.
     reached: IndexMap<Term, Option<(Reason, bool)>>,
+    ends: HashMap<(*const TreeTerm<Node>, End), Expr>,
     subterms_left: usize,
 }
 
 pub fn between(machine: &mut Machine, graph: &mut Graph, left: Id, right: Id) -> Option<Vec<Step>> {
     let proof = graph.egraph.explain_id_equivalence(left, right).explanation_trees;
-    let mut chain = Chain { machine, graph, reached: IndexMap::new(), subterms_left: MOST_SUBTERMS };
-    let start = chain.end(&proof, <[_]>::first)?;
+    let mut chain = Chain {
+        machine,
+        graph,
+        reached: IndexMap::new(),
+        ends: HashMap::new(),
+        subterms_left: MOST_SUBTERMS,
+    };
+    let start = chain.end(&proof, End::First)?;
     chain.reach(&start, None)?;
     chain.follow(&proof, &|whole| whole)?;
     let step = |(term, how): (Term, Option<_>)| {
@@ -42,13 +56,17 @@ impl Chain<'_> {
         self.machine.tick().then_some(())
     }
 
-    /// The term at the first or the last end of a proof.
-    fn end(&mut self, proof: &Proof, which: fn(&Proof) -> Option<&Rc<TreeTerm<Node>>>) -> Option<Expr> {
+    /// The term at one end of a proof.
+    fn end(&mut self, proof: &Proof, end: End) -> Option<Expr> {
         self.spend(1)?;
-        let tree = which(proof)?;
-        let each = tree.child_proofs.iter().map(|child| self.end(child, which));
-        let arguments = stack::guard(|| each.collect::<Option<_>>())?;
-        Some(self.graph.expr(&tree.node.head, arguments))
+        let tree = if end == End::First { proof.first() } else { proof.last() }?;
+        let key = (Rc::as_ptr(tree), end);
+        if !self.ends.contains_key(&key) {
+            let each = tree.child_proofs.iter().map(|child| self.end(child, end));
+            let arguments = stack::guard(|| each.collect::<Option<_>>())?;
+            self.ends.insert(key, self.graph.expr(&tree.node.head, arguments));
+        }
+        self.ends.get(&key).cloned()
     }
 
     /// Coming back to a term cancels the steps since. That drops those by axioms too.
@@ -65,7 +83,7 @@ impl Chain<'_> {
         for tree in proof {
             let (graph, head) = (self.graph, &tree.node.head);
             let mut arguments: Vec<Expr> =
-                tree.child_proofs.iter().map(|child| self.end(child, <[_]>::first)).collect::<Option<_>>()?;
+                tree.child_proofs.iter().map(|child| self.end(child, End::First)).collect::<Option<_>>()?;
             if let Some(name) = tree.forward_rule.or(tree.backward_rule) {
                 let reached = graph.expr(head, arguments.clone());
                 self.take(graph.cause(name), tree.forward_rule.is_none(), reached, context)?;
@@ -77,7 +95,7 @@ impl Chain<'_> {
                     context(graph.expr(head, all))
                 };
                 stack::guard(|| self.follow(child, &within))?;
-                arguments[place] = self.end(child, <[_]>::last)?;
+                arguments[place] = self.end(child, End::Last)?;
             }
         }
         Some(())

@@ -49,6 +49,16 @@ fn true_goals_are_proved_and_false_ones_are_not() {
     insta::assert_snapshot!(transcript(&events));
 }
 
+#[test]
+fn a_step_deep_in_a_term_is_shown() {
+    let [left, right] = ["a", "b"].map(|leaf| format!("{}{leaf}{}", "f(".repeat(3000), ")".repeat(3000)));
+    let text = format!(
+        "fmod D is sort S . ops a b : -> S . op f : S -> S . eq [same] : a = b [nonexec] . endfm
+         prove {left} = {right} ."
+    );
+    assert!(transcript(&events(&mut Engine::default(), &text)).ends_with(&format!("= {right}   by same\n")));
+}
+
 const ENDLESS: &str = "load sscc/spatial-cs\nprove [C] I = [C] J .";
 
 #[test]
