@@ -18,7 +18,10 @@ fn stem(source: &Source) -> &str {
 /// The first sentence of the comment that a file starts with.
 fn description(source: &Source) -> String {
     let comment: Vec<&str> = source.text.lines().map_while(|line| line.strip_prefix("--- ")).collect();
-    comment.join(" ").split(". ").next().unwrap_or_default().trim_end_matches(['.', ':']).into()
+    let comment = comment.join(" ");
+    // A period after a space is an operator, as in `2 . 1`.
+    let end = comment.match_indices(". ").map(|(end, _)| end).find(|&end| !comment[..end].ends_with(' '));
+    comment[..end.unwrap_or(comment.len())].trim_end_matches(['.', ':']).into()
 }
 
 pub fn run(engine: &Engine, name: Option<&str>, folder: Option<&Path>) -> Result<(), Error> {

@@ -1,0 +1,64 @@
+//! What a user chooses about an estimate.
+
+use rwl_smc::Precision;
+use serde::{Deserialize, Serialize};
+
+use crate::Error;
+
+/// What `#` means.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+pub enum Stepping {
+    /// Rewrite `tick(state)` to the end, as in PMaude
+    #[value(alias = "pmaude")]
+    Tick,
+    /// Take one rule step, uniform among the successors
+    #[value(alias = "uniform")]
+    Rule,
+}
+
+/// What to simulate and how well. Each field is the flag of `rwl smc` with its name.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub struct Options {
+    pub module: Option<String>,
+    pub init: Option<String>,
+    pub step: Option<Stepping>,
+    /// The values of `$name`s.
+    pub constants: Vec<(String, f64)>,
+    pub alpha: Option<f64>,
+    pub radius: Option<f64>,
+    pub relative: Option<f64>,
+    pub delta: Option<f64>,
+    pub samples: Option<u64>,
+    pub max_samples: Option<u64>,
+    pub max_steps: Option<u64>,
+    /// The engine's, if `None`.
+    pub seed: Option<u64>,
+}
+
+impl Options {
+    pub(super) fn settings(&self, seed: u64) -> Result<rwl_smc::Settings, Error> {
+        let defaults = rwl_smc::Settings::default();
+        let goals = [
+            self.radius.map(Precision::Radius),
+            self.relative.map(Precision::Relative),
+            self.delta.map(Precision::Delta),
+            self.samples.map(Precision::Samples),
+        ];
+        let mut goals = goals.into_iter().flatten();
+        let precision = goals.next().unwrap_or(defaults.precision);
+        if goals.next().is_some() {
+            return Err(Error::new("give only one of radius, relative, delta and samples"));
+        }
+        let (alpha, max_steps) =
+            (self.alpha.unwrap_or(defaults.alpha), self.max_steps.unwrap_or(defaults.max_steps));
+        Ok(rwl_smc::Settings {
+            seed: self.seed.unwrap_or(seed),
+            alpha,
+            precision,
+            max_samples: self.max_samples,
+            max_steps,
+        })
+    }
+}
