@@ -1,0 +1,89 @@
+//! The engine, which `rwl.Engine` wraps.
+
+use std::cell::RefCell;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::rc::Rc;
+use std::time::Duration;
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::estimate::{Experiment, Options};
+use crate::host::Host;
+use crate::term::Module;
+
+/// The arguments of `rwl.Engine`.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Settings {
+    seed: u64,
+    jobs: Option<NonZeroUsize>,
+    native_code: bool,
+    max_rewrites: Option<u64>,
+    max_states: Option<u64>,
+    max_memory: Option<u64>,
+    timeout: Option<f64>,
+}
+
+#[pyclass(frozen, module = "rwl._native")]
+pub struct Engine(Host);
+
+impl Engine {
+    /// Gives the events of `read` as a JSON array.
+    fn record(
+        &self,
+        py: Python,
+        read: impl FnOnce(&mut rwl::Engine) -> Result<(), rwl::Error> + Send + 'static,
+    ) -> PyResult<String> {
+        self.0.call(py, |scope| {
+            let events = Rc::new(RefCell::new(Vec::new()));
+            let heard = events.clone();
+            // Progress has no JSON form, and is left out.
+            scope.engine().listen(move |event| heard.borrow_mut().extend(serde_json::to_string(&event).ok()));
+            let outcome = read(scope.engine());
+            scope.engine().listen(drop);
+            outcome.map(|()| format!("[{}]", events.take().join(",")))
+        })
+    }
+}
+
+#[pymethods]
+impl Engine {
+    #[new]
+    fn new(given: Settings) -> PyResult<Self> {
+        let mut settings = rwl::Settings::default();
+        (settings.seed, settings.jobs, settings.native_code) = (given.seed, given.jobs, given.native_code);
+        let limits = &mut settings.limits;
+        (limits.rewrites, limits.states, limits.memory) =
+            (given.max_rewrites, given.max_states, given.max_memory);
+        let time = given.timeout.map(Duration::try_from_secs_f64).transpose();
+        limits.time = time.map_err(|_| PyValueError::new_err("timeout must be a number of seconds"))?;
+        Ok(Self(Host::start(settings)?))
+    }
+
+    fn load(&self, py: Python, path: PathBuf) -> PyResult<String> {
+        self.record(py, |engine| engine.load(path))
+    }
+
+    fn run(&self, py: Python, name: String, text: String) -> PyResult<String> {
+        self.record(py, move |engine| engine.run(&name, &text))
+    }
+
+    fn module(&self, py: Python, name: Option<String>) -> PyResult<Module> {
+        self.0.call(py, move |scope| {
+            let module = scope.engine().module(name.as_deref())?;
+            Ok(Module::keep(scope, module))
+        })
+    }
+
+    fn experiment(&self, py: Python, text: String, options: Options) -> PyResult<Experiment> {
+        let options = options.checked()?;
+        self.0.call(py, move |scope| scope.engine().experiment("<query>", &text, &options).map(Experiment))
+    }
+
+    fn load_experiment(&self, py: Python, path: PathBuf, options: Options) -> PyResult<Experiment> {
+        let options = options.checked()?;
+        self.0.call(py, move |scope| scope.engine().load_experiment(path, &options).map(Experiment))
+    }
+}

@@ -1,0 +1,136 @@
+//! `Engine.smc`. An experiment can run on any thread, so it leaves its engine free.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use rwl::smc::driver::Campaign;
+use rwl::smc::{QueryReport, Stepping};
+use rwl_smc::{Estimator, Monitor};
+
+use crate::error::Failure;
+
+/// Those arguments of `Engine.smc` that decide the result.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Options {
+    module: Option<String>,
+    init: Option<String>,
+    step: Option<String>,
+    constants: BTreeMap<String, f64>,
+    alpha: Option<f64>,
+    radius: Option<f64>,
+    relative: Option<f64>,
+    delta: Option<f64>,
+    samples: Option<u64>,
+    max_samples: Option<u64>,
+    max_steps: Option<u64>,
+    seed: Option<u64>,
+}
+
+impl Options {
+    pub fn checked(self) -> PyResult<rwl::smc::Options> {
+        let mut options = rwl::smc::Options::default();
+        options.step = match self.step.as_deref() {
+            None => None,
+            Some("tick") => Some(Stepping::Tick),
+            Some("rule") => Some(Stepping::Rule),
+            Some(_) => return Err(PyValueError::new_err("step must be 'tick' or 'rule'")),
+        };
+        if !self.constants.values().all(|value| value.is_finite()) {
+            return Err(PyValueError::new_err("constants must be finite"));
+        }
+        options.constants = self.constants.into_iter().collect();
+        (options.module, options.init, options.seed) = (self.module, self.init, self.seed);
+        (options.alpha, options.radius, options.relative) = (self.alpha, self.radius, self.relative);
+        (options.delta, options.samples) = (self.delta, self.samples);
+        (options.max_samples, options.max_steps) = (self.max_samples, self.max_steps);
+        Ok(options)
+    }
+}
+
+/// The fields of `rwl.Estimate`.
+#[derive(IntoPyObject)]
+struct Estimate {
+    query: String,
+    parameter: Option<f64>,
+    mean: f64,
+    low: f64,
+    high: f64,
+    samples: u64,
+    discarded: u64,
+    method: String,
+    converged: bool,
+    values: Option<Vec<Option<f64>>>,
+}
+
+impl Estimate {
+    fn new(QueryReport { query, estimate, .. }: QueryReport, values: Option<Vec<Option<f64>>>) -> Self {
+        let rwl::smc::Estimate { mean, low, high, samples, discarded, method, converged } = estimate;
+        let (query, parameter) = (query.to_string(), query.parameter.map(|parameter| parameter.value));
+        Self {
+            query,
+            parameter,
+            mean,
+            low,
+            high,
+            samples,
+            discarded,
+            method: method.to_string(),
+            converged,
+            values,
+        }
+    }
+}
+
+/// Keeps the samples that are wanted, and cancels the run when a signal handler raises.
+struct Watch<'a> {
+    /// One for each query, or none at all.
+    columns: Vec<Vec<Option<f64>>>,
+    signal: Option<PyErr>,
+    cancel: &'a AtomicBool,
+}
+
+impl Monitor for Watch<'_> {
+    fn sample(&mut self, _: u64, values: &[Option<f64>]) {
+        self.columns.iter_mut().zip(values).for_each(|(column, &value)| column.push(value));
+    }
+
+    fn progress(&mut self, _: &Estimator) {
+        if let Err(signal) = Python::attach(|py| py.check_signals()) {
+            self.signal = Some(signal);
+            self.cancel.store(true, Ordering::SeqCst);
+        }
+    }
+}
+
+#[pyclass(frozen, module = "rwl._native")]
+pub struct Experiment(pub rwl::smc::Experiment);
+
+#[pymethods]
+impl Experiment {
+    /// Samples here, or on the workers that `open_pool(plan)` gives.
+    fn run(
+        &self,
+        py: Python,
+        checkpoint: Option<PathBuf>,
+        keep_values: bool,
+        open_pool: Option<Py<PyAny>>,
+    ) -> PyResult<Vec<Estimate>> {
+        let cancel = AtomicBool::new(false);
+        let columns = vec![Vec::new(); if keep_values { self.0.queries().len() } else { 0 }];
+        let mut watch = Watch { columns, signal: None, cancel: &cancel };
+        let report = py.detach(|| {
+            let campaign = Campaign::new(&self.0, checkpoint.as_deref(), &cancel)?;
+            match &open_pool {
+                Some(open) => crate::cluster::run(campaign, &mut watch, |py, plan| open.call1(py, (plan,))),
+                None => campaign.run_here(&mut watch).map_err(Failure::from),
+            }
+        });
+        watch.signal.map_or(Ok(()), Err)?;
+        let mut columns = watch.columns.into_iter();
+        Ok(report?.queries.into_iter().map(|query| Estimate::new(query, columns.next())).collect())
+    }
+}
