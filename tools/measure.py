@@ -57,7 +57,7 @@ def measure(command: Sequence[str], *, deep_stack: bool = False) -> Run:
             stdin=subprocess.DEVNULL,
             stdout=stdout,
             stderr=stderr,
-            preexec_fn=raise_stack_limit if deep_stack else None,  # noqa: PLW1509
+            preexec_fn=raise_stack_limit if deep_stack else None,
         ) as process:
             try:
                 _, status, usage = os.wait4(process.pid, 0)
@@ -70,9 +70,7 @@ def measure(command: Sequence[str], *, deep_stack: bool = False) -> Run:
         stdout.seek(0)
         stderr.seek(0)
         peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-        return Run(
-            process.returncode, stdout.read(), stderr.read(), seconds, peak / 1e6
-        )
+        return Run(process.returncode, stdout.read(), stderr.read(), seconds, peak / 1e6)
 
 
 def set_up(*command: str | Path) -> None:

@@ -60,7 +60,4 @@ def functions(rng: Random) -> list[str]:
 
 
 def calls(rng: Random) -> list[str]:
-    return [
-        f"calc{index}({rng.randint(0, 3)}, {number(rng)}, {number(rng)})"
-        for index in [0, 1, 2] * 2
-    ]
+    return [f"calc{index}({rng.randint(0, 3)}, {number(rng)}, {number(rng)})" for index in [0, 1, 2] * 2]

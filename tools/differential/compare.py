@@ -33,16 +33,12 @@ class Comparison:
     def check(self, theories: Sequence[Theory]) -> list[Disagreement]:
         """The first disagreement in each theory that has one."""
         found = []
-        runs = zip(
-            theories, self.rwl.run(theories), self.maude.run(theories), strict=True
-        )
+        runs = zip(theories, self.rwl.run(theories), self.maude.run(theories), strict=True)
         for theory, our_run, their_run in runs:
             faults = []
-            for command, *outputs in zip(
-                theory.commands, our_run, their_run, strict=True
-            ):
+            for command, *outputs in zip(theory.commands, our_run, their_run, strict=True):
                 ours, theirs = (read_answer(o, theory.commutative) for o in outputs)
-                if theirs in (DIED, TOO_MANY) or ours == TOO_MANY and len(theirs) > 20:
+                if theirs in (DIED, TOO_MANY) or (ours == TOO_MANY and len(theirs) > 20):
                     self.tally["skipped"] += 1
                 elif ours == theirs != REJECTED:
                     self.tally[command.split()[0]] += 1
@@ -64,14 +60,10 @@ class Comparison:
             still = probe.check(singles) if singles else []
             if not still:
                 return fault
-            spare = [
-                s for f in still for s in statements if s not in f.theory.statements
-            ]
+            spare = [s for f in still for s in statements if s not in f.theory.statements]
             # Those that can go one at a time can usually go together.
             longest_first = range(len(spare), 0, -1)
-            together = probe.check(
-                [without(theory, set(spare[:n])) for n in longest_first]
-            )
+            together = probe.check([without(theory, set(spare[:n])) for n in longest_first])
             fault = (together or still)[0]
 
 

@@ -139,9 +139,7 @@ class Equations:
     def assignment(self, fresh: str, known: list[Term]) -> tuple[Term, Term]:
         """The sides of a `:=`. The pattern may use a variable that is bound already."""
         rng, pattern = self.terms.rng, self.terms.pattern(fresh)
-        likely = pattern.substitute(
-            lambda v: Term("2") if v.is_number else rng.choice(known)
-        )
+        likely = pattern.substitute(lambda v: Term("2") if v.is_number else rng.choice(known))
         if rng.random() < 0.3:
             shared = {v: rng.choice(known) for v in elements(pattern.variables())[:1]}
             pattern = pattern.substitute(lambda v: shared.get(v, v))

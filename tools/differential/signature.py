@@ -59,9 +59,7 @@ class Operator:
 
     def declarations(self) -> list[str]:
         words = [
-            f"{axiom.replace('-', ' ')}: {self.identity}"
-            if axiom.endswith("id")
-            else axiom
+            f"{axiom.replace('-', ' ')}: {self.identity}" if axiom.endswith("id") else axiom
             for axiom in self.axioms
         ]
         attributes = " ".join(["ctor", *words, self.frozen]).strip()

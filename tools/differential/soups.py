@@ -22,9 +22,7 @@ DECLARATIONS = [
 
 def item(rng: Random, keys: list[str], values: list[str]) -> str:
     head = rng.choice(["obj", "msg", "link"])
-    return (
-        f"{head}({rng.choice(keys)}, {rng.choice(keys if head == 'link' else values)})"
-    )
+    return f"{head}({rng.choice(keys)}, {rng.choice(keys if head == 'link' else values)})"
 
 
 def join(rng: Random) -> tuple[list[str], list[str], list[str]]:
