@@ -15,7 +15,7 @@ from distributed import Client, SubprocessCluster
 
 import rwl
 
-EMPTY_TASKS = 2000
+EMPTY_TASKS = 1000
 
 
 def timed(estimate: Callable[[], list[rwl.Estimate]]) -> tuple[float, rwl.Estimate]:
