@@ -1,4 +1,10 @@
 //! The `rwl` program, run as a user runs it.
 
+mod command_line;
+mod distributions;
+mod encodings;
 mod run;
+mod scale;
+mod smc;
+mod smc_errata;
 mod snapshots;

@@ -1,0 +1,86 @@
+//! Each distribution's draws against its cumulative distribution function.
+
+use statrs::distribution::{
+    Bernoulli, ChiSquared, ContinuousCDF, DiscreteCDF, Erlang, Exp, FisherSnedecor, Gamma, Geometric,
+    LogNormal, NegativeBinomial, Normal, Pareto, Uniform, Weibull,
+};
+
+use crate::run::Folder;
+
+const DRAWS: usize = 5000;
+
+/// The chances of a draw below `x`, and of one at most `x`.
+type Law = Box<dyn Fn(f64) -> [f64; 2]>;
+
+fn continuous(law: impl ContinuousCDF<f64, f64> + 'static) -> Law {
+    Box::new(move |x| [law.cdf(x); 2])
+}
+
+/// A law on the naturals, moved up by `least`.
+fn discrete(law: impl DiscreteCDF<u64, f64> + 'static, least: f64) -> Law {
+    Box::new(move |x| {
+        assert_eq!(x.fract(), 0.0);
+        [x - least - 1.0, x - least].map(|count| if count < 0.0 { 0.0 } else { law.cdf(count as u64) })
+    })
+}
+
+/// The two parameters always differ, so that swapping them would show.
+fn laws() -> Vec<(&'static str, Law)> {
+    vec![
+        ("Norm(10.0, 2.0)", continuous(Normal::new(10.0, 2.0).unwrap())),
+        ("Exp(4.0)", continuous(Exp::new(4.0).unwrap())),
+        ("Unif(2.0, 5.0)", continuous(Uniform::new(2.0, 5.0).unwrap())),
+        ("Gam(3.0, 2.0)", continuous(Gamma::new(3.0, 0.5).unwrap())),
+        ("Gam(0.5, 2.0)", continuous(Gamma::new(0.5, 0.5).unwrap())),
+        ("Weib(3.0, 1.5)", continuous(Weibull::new(1.5, 3.0).unwrap())),
+        ("Chi(5.0)", continuous(ChiSquared::new(5.0).unwrap())),
+        ("Log(1.0, 0.5)", continuous(LogNormal::new(1.0, 0.5).unwrap())),
+        ("Erlang(3, 2.0)", continuous(Erlang::new(3, 2.0).unwrap())),
+        ("Fisher(4.0, 12.0)", continuous(FisherSnedecor::new(4.0, 12.0).unwrap())),
+        ("Pareto(2.0, 3.0)", continuous(Pareto::new(2.0, 3.0).unwrap())),
+        ("Geom(0.3)", discrete(Geometric::new(0.3).unwrap(), 0.0)),
+        ("Pascal(4, 0.3)", discrete(NegativeBinomial::new(4.0, 0.3).unwrap(), 4.0)),
+        ("Bernoulli(0.3)", discrete(Bernoulli::new(0.3).unwrap(), 0.0)),
+    ]
+}
+
+/// The Kolmogorov-Smirnov test. A true law fails it once in 10,000 seeds.
+fn assert_fits(name: &str, law: &Law, mut draws: Vec<f64>) {
+    assert_eq!(draws.len(), DRAWS);
+    draws.sort_by(f64::total_cmp);
+    let gap = |&x: &f64| {
+        let counts = [draws.partition_point(|&draw| draw < x), draws.partition_point(|&draw| draw <= x)];
+        counts.into_iter().zip(law(x)).map(|(count, chance)| (count as f64 / DRAWS as f64 - chance).abs())
+    };
+    let distance = draws.iter().flat_map(gap).fold(0.0, f64::max);
+    assert!(distance * (DRAWS as f64).sqrt() < 2.23, "{name} is {distance} from its law");
+}
+
+#[test]
+fn draws_of_one_sample() {
+    let module = "fmod M is pr DISTRIBUTION + LIST{Float} . op draws : Distribution Nat -> List{Float} .
+                  eq draws(D:Distribution, 0) = nil .
+                  eq draws(D:Distribution, s N:Nat) = draw(D:Distribution, N:Nat) draws(D:Distribution, N:Nat) . endfm\n";
+    let commands: String = laws().iter().map(|(name, _)| format!("red draws({name}, {DRAWS}) .\n")).collect();
+    let output = Folder::with(&[("m.rules", &format!("{module}{commands}"))]).expect(0, "m.rules --seed 1");
+    let lists: Vec<_> =
+        output.lines().filter_map(|line| line.strip_prefix("result NeList{Float}: ")).collect();
+    assert_eq!(lists.len(), laws().len());
+    for ((name, law), list) in laws().iter().zip(lists) {
+        assert_fits(name, law, list.split(' ').map(|draw| draw.parse().unwrap()).collect());
+    }
+}
+
+#[test]
+fn first_draws_of_many_samples() {
+    let model = "fmod M is pr DISTRIBUTION . endfm";
+    let query = |(name, _): &(&str, Law)| format!("eval E[ s.rval(\"draw({name}, N:Nat)\") ] ;\n");
+    let folder =
+        Folder::with(&[("m.rules", model), ("q.quatex", &laws().iter().map(query).collect::<String>())]);
+    folder.estimates(&format!("m.rules q.quatex --init 0 --samples {DRAWS} --seed 2 --dump all.csv"));
+    let columns = folder.columns("all.csv");
+    assert_eq!(columns.len(), laws().len());
+    for ((name, law), draws) in laws().iter().zip(columns) {
+        assert_fits(name, law, draws);
+    }
+}
