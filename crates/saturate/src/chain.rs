@@ -80,13 +80,15 @@ impl Chain<'_> {
     }
 
     fn follow(&mut self, proof: &Proof, context: Context) -> Option<()> {
-        for tree in proof {
+        // The first tree is the term started from. Only a congruence has steps within it.
+        for tree in proof.iter().skip(1) {
             let (graph, head) = (self.graph, &tree.node.head);
             let mut arguments: Vec<Expr> =
                 tree.child_proofs.iter().map(|child| self.end(child, End::First)).collect::<Option<_>>()?;
             if let Some(name) = tree.forward_rule.or(tree.backward_rule) {
                 let reached = graph.expr(head, arguments.clone());
                 self.take(graph.cause(name), tree.forward_rule.is_none(), reached, context)?;
+                continue;
             }
             for (place, child) in tree.child_proofs.iter().enumerate() {
                 let within = |part| {
