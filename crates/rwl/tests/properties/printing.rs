@@ -16,7 +16,8 @@ fn declaration(dice: &mut Dice, name: &str) -> String {
     let axioms =
         if arity == 2 { dice.pick(&["", "", "assoc", "comm", "assoc comm", "assoc id: a"]) } else { "" };
     let precedence = dice.pick(&["", "prec 10", "prec 20", "prec 20", "prec 50"]);
-    let letters = dice.some(arity, arity, |dice| dice.pick(&["e", "E", "E", "&"])).join(" ");
+    // With `&` at an edge, Maude too leaves out parentheses that are needed.
+    let letters = dice.some(arity, arity, |dice| dice.pick(&["e", "E", "E"])).join(" ");
     let gathers = !precedence.is_empty() && !axioms.contains("assoc") && dice.one_in(2);
     let gather = if gathers { format!("gather ({letters})") } else { String::new() };
     format!("op {name} : {} -> S [ctor {axioms} {precedence} {gather}] .\n", "S ".repeat(arity))

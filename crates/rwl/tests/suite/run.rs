@@ -4,6 +4,9 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
+/// The reason that follows this depends on Z3's version and on where its time ran out.
+const UNDECIDED: &str = "error: the solver could not decide a formula";
+
 /// The top folder of the repository.
 pub fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(2).unwrap().into()
@@ -38,6 +41,8 @@ pub fn masked(output: &str) -> String {
             line.split_once("note: fired ").and_then(|(_, rest)| rest.split_once(' '))
         {
             Some(format!("  = note: fired N {statement}"))
+        } else if line.starts_with(UNDECIDED) {
+            Some(UNDECIDED.into())
         } else {
             Some(line.to_string())
         }
