@@ -115,6 +115,15 @@ fn floats() {
     });
 }
 
+/// Maude's `float` rounds towards zero.
+fn as_float(value: &RBig) -> RBig {
+    let nearest = value.to_f64().value();
+    let [below, at, above] =
+        [nearest.next_down(), nearest, nearest.next_up()].map(|float| RBig::try_from(float).unwrap());
+    let inwards = if nearest > 0.0 { below } else { above };
+    if &at * &at > value * value { inwards } else { at }
+}
+
 #[test]
 fn rationals() {
     let rational = |dice: &mut Dice| {
@@ -144,7 +153,7 @@ fn rationals() {
         ("X < Y", |x, y| text(x < y)),
         ("X >= Y", |x, y| text(x >= y)),
         ("(X + Y) - Y == X", |_, _| text(true)),
-        ("rat(float(X))", |x, _| RBig::try_from(x.to_f64().value()).ok().and_then(text)),
+        ("rat(float(X))", |x, _| text(as_float(x))),
     ];
     check("Rat", &operations, &pairs, RBig::to_string, str::to_string);
 }
