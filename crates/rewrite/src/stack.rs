@@ -30,7 +30,24 @@ pub fn deep<R>(body: impl FnOnce() -> R) -> R {
         return body();
     }
     let _leave = Leave;
-    stacker::grow(deep_size(), body)
+    stacker::grow(deep_size(), || {
+        #[cfg(target_os = "linux")]
+        prefer_huge_pages();
+        body()
+    })
+}
+
+/// Deep recursion otherwise spends most of its time on page faults. Shallow work never gets there.
+#[cfg(target_os = "linux")]
+#[allow(unsafe_code)]
+fn prefer_huge_pages() {
+    const HUGE: usize = 2 << 20;
+    let (left, mut marker) = (stacker::remaining_stack().unwrap_or(0), 0_u8);
+    let here = &raw mut marker;
+    let length = left.saturating_sub(4 * HUGE) / HUGE * HUGE;
+    let start = here.map_addr(|address| (address - left).next_multiple_of(HUGE));
+    // SAFETY: the range lies in the unused part of this stack, and the advice changes no content.
+    let _ = unsafe { rustix::mm::madvise(start.cast(), length, rustix::mm::Advice::LinuxHugepage) };
 }
 
 /// Clusters limit the address space, of which each thread's stack must leave most.

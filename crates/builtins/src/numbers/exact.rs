@@ -124,6 +124,12 @@ fn modular_power(call: Call) -> Option<Term> {
 
 /// `_/_` is also the constructor of fractions, so it leaves one in lowest terms alone.
 fn divide(mut call: Call) -> Option<Term> {
+    let mut profiles = call.theory.signature().symbol(call.symbol).profiles.iter();
+    if call.args[0].as_small() == Some(0)
+        && profiles.any(|own| call.theory.has_sort(&call.args[1], own.domain[1]))
+    {
+        return Some(call.args[0].clone());
+    }
     let (left, right) = rationals(&call).filter(|(_, right)| !right.is_zero())?;
     let value = &left / &right;
     let is_lowest = right.is_int()

@@ -9,7 +9,7 @@ use crate::{Call, Halt, SortId, SymbolId, Term, Variable};
 
 /// A multiset this small is matched by the rule's first plan.
 const SMALL_BAG: usize = 32;
-/// Candidates are counted up to here; beyond it one start is taken to be as good as another.
+/// Candidates are counted up to here; beyond it they are judged by their top symbol alone.
 const MANY_CANDIDATES: u16 = 16;
 
 const LONG_LIST: usize = 1 << 21;
@@ -203,6 +203,10 @@ impl Machine {
             if fewest <= 2 {
                 break;
             }
+        }
+        if fewest == MANY_CANDIDATES {
+            let bounds = filters.iter().map(|&filter| bag::span(whole, filter));
+            best = bounds.enumerate().min_by_key(|&(_, bound)| bound).map_or(0, |(plan, _)| plan);
         }
         self.better_plan = best;
         require(best == 0)

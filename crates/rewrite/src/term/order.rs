@@ -22,8 +22,10 @@ pub(crate) fn early_rank(name: &str) -> usize {
 }
 
 /// The order of strings. As in Maude bytes are signed, so those outside ASCII come first.
+#[inline]
 pub fn compare_text(left: &[u8], right: &[u8]) -> Ordering {
-    left.iter().map(|byte| byte.cast_signed()).cmp(right.iter().map(|byte| byte.cast_signed()))
+    let differing = left.iter().zip(right).find(|(a, b)| a != b);
+    differing.map_or(left.len().cmp(&right.len()), |(a, b)| a.cast_signed().cmp(&b.cast_signed()))
 }
 
 /// The order, if the words alone give it.
@@ -73,6 +75,12 @@ impl Theory {
                     let by_entries = || self.compare_entries(ours.iter().zip(others), depth);
                     return ours.len().cmp(&others.len()).then_with(by_entries);
                 }
+                (Shape::Text, Shape::Text) => {
+                    return compare_text(
+                        left.as_text().unwrap_or_default(),
+                        right.as_text().unwrap_or_default(),
+                    );
+                }
                 _ => return self.compare_special(left, right, depth),
             }
             let (Some((last, ours)), Some((other_last, others))) =
@@ -121,9 +129,6 @@ impl Theory {
             (Role::IntegerLiteral, _) => left.as_big().cmp(&right.as_big()),
             (Role::FloatLiteral, _) => {
                 left.as_float().partial_cmp(&right.as_float()).unwrap_or(Ordering::Equal)
-            }
-            (Role::TextLiteral, _) => {
-                compare_text(left.as_text().unwrap_or_default(), right.as_text().unwrap_or_default())
             }
             (Role::Variable, _) if left == right => Ordering::Equal,
             (Role::Variable, _) => {

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::Theory;
 use crate::term::Shape;
-use crate::{Expr, Form, Role, Term, Variable, stack};
+use crate::{Expr, Form, Role, Structure, Term, Variable, stack};
 
 impl Theory {
     /// The canonical term of a tree. It is not reduced.
@@ -57,6 +57,13 @@ impl Theory {
 
     /// The one tree that stands for all those equal to `expr` modulo axioms.
     pub fn canonical(&self, expr: &Expr) -> Expr {
-        self.expr(&self.term(expr))
+        let is_plain = |tree: &Expr| match tree.form() {
+            Form::Apply(symbol, _) => {
+                let info = self.info(*symbol);
+                info.structure == Structure::Free && !matches!(info.role, Role::Zero | Role::Minus)
+            }
+            form => matches!(form, Form::Variable(_)),
+        };
+        if expr.subtrees().all(is_plain) { expr.clone() } else { self.expr(&self.term(expr)) }
     }
 }

@@ -1,7 +1,7 @@
 //! Multisets used as maps: their elements are pairs, found by the first argument.
 
 use super::Theory;
-use crate::term::{bag, flag};
+use crate::term::{Entry, bag, flag};
 use crate::{SymbolId, Term};
 
 impl Theory {
@@ -18,9 +18,20 @@ impl Theory {
         if !whole.is_under(op) {
             return (whole.is_under(entry) && whole.args().first() == Some(key)).then_some((whole, false));
         }
-        let find = |from| bag::find_keyed(self, whole, from, entry, key, bag::Filter::default());
-        let (rank, found) = find(0)?;
-        Some((&found.term, found.count > 1 || find(rank + 1).is_some()))
+        self.first_with_key(whole, entry, key).map(|(_, found, several)| (&found.term, several))
+    }
+
+    #[inline(always)]
+    fn first_with_key<'a>(
+        &self,
+        whole: &'a Term,
+        entry: SymbolId,
+        key: &Term,
+    ) -> Option<(usize, &'a Entry, bool)> {
+        let (rank, found) = bag::find_keyed(self, whole, 0, entry, key, bag::Filter::default())?;
+        let has_key =
+            |next: &Entry| next.symbol == entry && self.compare(&next.term.children()[0], key).is_eq();
+        Some((rank, found, found.count > 1 || bag::entry_at(whole, rank + 1).is_some_and(has_key)))
     }
 
     /// Gives `key` a new value in a normal multiset of pairs under `entry`, and tells whether it
@@ -35,11 +46,7 @@ impl Theory {
         if !(whole.is_under(op) && whole.is_normal() && self.info(op).passive && self.info(entry).passive) {
             return false;
         }
-        let find = |from| bag::find_keyed(self, whole, from, entry, key, bag::Filter::default());
-        let Some((rank, old)) = find(0).filter(|(rank, old)| old.count == 1 && find(rank + 1).is_none())
-        else {
-            return false;
-        };
+        let Some((rank, old, false)) = self.first_with_key(whole, entry, key) else { return false };
         if old.term.args()[1].word() == value.word() {
             return true;
         }

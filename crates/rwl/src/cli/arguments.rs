@@ -28,7 +28,7 @@ pub struct Arguments {
     #[arg(short, long)]
     pub interactive: bool,
     /// Write a page on which to step through the runs, paths and counterexamples
-    #[arg(long, value_name = "FILE.html")]
+    #[arg(long, value_name = "FILE.html", value_parser = output)]
     pub report: Option<PathBuf>,
     #[command(flatten)]
     pub common: Common,
@@ -129,13 +129,13 @@ pub struct Smc {
     #[arg(long, value_name = "N")]
     pub replay: Option<u64>,
     /// Write every sample's values
-    #[arg(long, value_name = "FILE.csv")]
+    #[arg(long, value_name = "FILE.csv", value_parser = output)]
     pub dump: Option<PathBuf>,
     /// Write a page with the histogram, the interval narrowing and any parametric curve
-    #[arg(long, value_name = "FILE.html")]
+    #[arg(long, value_name = "FILE.html", value_parser = output)]
     pub report: Option<PathBuf>,
     /// Write the plot alone
-    #[arg(long, value_name = "FILE.svg")]
+    #[arg(long, value_name = "FILE.svg", value_parser = output)]
     pub plot: Option<PathBuf>,
     /// Save progress here, and resume from it if it exists
     #[arg(long, value_name = "FILE")]
@@ -169,6 +169,16 @@ fn duration(text: &str) -> Result<Duration, &'static str> {
     seconds
         .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
         .ok_or("expected a time such as 10, 2.5s, 5m or 1h")
+}
+
+/// A flag's value is easily left out, which would make the next input its file.
+fn output(text: &str) -> Result<PathBuf, &'static str> {
+    let is_input = [".rules", ".maude", ".quatex"].iter().any(|extension| text.ends_with(extension));
+    if is_input {
+        Err("this names a specification or a query, which would be overwritten")
+    } else {
+        Ok(text.into())
+    }
 }
 
 fn constant(text: &str) -> Result<(String, f64), &'static str> {

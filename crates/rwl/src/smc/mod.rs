@@ -92,6 +92,9 @@ impl Engine {
         }
         let initial =
             handle.parse_as(Goal::Term, options.init.as_deref().unwrap_or("initState"))?.terms().remove(0);
+        if let Some(variable) = initial.variables().find(|variable| !module.is_solver_sort(variable.sort)) {
+            return Err(Error::new(format!("the initial term has a variable, {}", variable.name)));
+        }
         let has =
             |name, arity| Model::operators(&module, initial.kind(module.signature()), name, arity).next();
         let tick = has("tick", 1)

@@ -183,3 +183,32 @@ fn mistakes_are_found_before_sampling() {
     assert_has(&folder.expect(1, "smc coins.rules q.quatex --module COIN"), &["there is no module COIN"]);
     assert_has(&folder.expect(1, "smc coins.rules absent.quatex"), &["absent.quatex"]);
 }
+
+#[test]
+fn no_output_overwrites_an_input_or_another_output() {
+    let query = "eval E[ s.rval(0) ] ;";
+    let folder = Folder::with(&[("m.rules", COINS), ("q.quatex", query), ("q.txt", query)]);
+    for flag in ["--dump", "--plot", "--report"] {
+        assert_has(&folder.expect(2, &format!("smc m.rules q.quatex {flag} q.quatex")), &["overwritten"]);
+        assert_has(&folder.expect(1, &format!("smc m.rules q.txt {flag} ./q.txt")), &["overwritten"]);
+        assert_has(
+            &folder.expect(1, &format!("smc m.rules q.txt --checkpoint c {flag} c")),
+            &["overwritten"],
+        );
+    }
+    assert_has(&folder.expect(2, "--report m.rules"), &["overwritten"]);
+    assert_eq!(std::fs::read_to_string(folder.path().join("q.txt")).unwrap(), query);
+}
+
+#[test]
+fn a_time_limit_keeps_the_estimate_so_far() {
+    let folder = Folder::with(&[("m.rules", COINS), ("q.quatex", "eval E[ # s.rval(0) ] ;")]);
+    let output = folder.expect(1, "smc m.rules q.quatex --samples 100000000000 --timeout 0.3");
+    assert_has(&output, &["estimates so far", "the time limit of 0.3 s"]);
+}
+
+#[test]
+fn an_initial_term_has_no_variables() {
+    let folder = Folder::with(&[("m.rules", COINS), ("q.quatex", "eval E[ s.rval(0) ] ;")]);
+    assert_has(&folder.expect(1, "smc m.rules q.quatex --init coins(N,0.0)"), &["has a variable, N"]);
+}

@@ -162,6 +162,9 @@ pub fn no_parse(
         return Diagnostic::error(tokens.last().map_or(place, Token::span).after(), message)
             .hint(missing_end(goal, tokens).map(String::from));
     };
+    if token.text == "=>#" && matches!(goal, Goal::Search) {
+        return Diagnostic::unsupported(token.span(), "the search for branching states, `=>#`");
+    }
     if let Some(hint) = slip(goal, tokens, stuck) {
         return Diagnostic::error(token.span(), format!("`{}` cannot stand here", token.text))
             .hint(hint.to_string());

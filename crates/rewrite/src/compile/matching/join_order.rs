@@ -2,10 +2,14 @@
 
 use std::cmp::Reverse;
 
+use hashbrown::HashSet;
+
 use super::{BagGoal, Goal};
-use crate::Expr;
 use crate::compile::Compiler;
 use crate::ir::{Lookup, Service};
+use crate::{Expr, SymbolId};
+
+const MOST_RULES_COMPARED: usize = 64;
 
 /// What a step is expected to cost and to rule out, most urgent first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -74,6 +78,22 @@ impl Compiler<'_> {
         Urgency(class, Reverse(u32::MAX), false, Reverse((0, 0)))
     }
 
+    /// The fewest of `op`'s rules that share an operator with `pattern`. Rules are tried in turn,
+    /// and those that do not apply fail soonest on what sets them apart.
+    fn rules_like(&self, op: SymbolId, pattern: &Expr) -> usize {
+        let rules = &self.theory.info(op).rules;
+        if rules.len() > MOST_RULES_COMPARED || !self.theory.is_stable(pattern) {
+            return usize::MAX;
+        }
+        let sides: Vec<HashSet<SymbolId>> = (rules.iter())
+            .map(|&id| self.theory.statement(id).lhs.subtrees().filter_map(Expr::symbol).collect())
+            .collect();
+        // An attribute is in every object of its class, so only what is under one sets a rule apart.
+        let values = pattern.subtrees().filter(|tree| tree.arguments().len() == 1).flat_map(Expr::arguments);
+        let sharing = |symbol| sides.iter().filter(|side| side.contains(&symbol)).count();
+        values.filter_map(Expr::symbol).map(sharing).min().unwrap_or(usize::MAX)
+    }
+
     /// The single to look up next. Which to scan for first depends on how many candidates each
     /// has, so a rule has a plan for each, and its first plan hands over to a better one.
     pub(super) fn next_single(&mut self, goal: &BagGoal) -> Option<usize> {
@@ -83,6 +103,7 @@ impl Compiler<'_> {
         let Some(plan) = self.plan.filter(|_| !self.scope.has_chosen && order.iter().all(scanned)) else {
             return order.first().copied();
         };
+        order.sort_by_cached_key(|&index| self.rules_like(goal.rest.op, &goal.singles[index].0));
         order.retain(|&index| self.theory.is_stable(&goal.singles[index].0) || goal.singles.len() == 1);
         if order.len() > 1 && plan == 0 {
             let filter = |&index: &usize| self.filter(&goal.singles[index].0, goal.singles[index].1);

@@ -99,12 +99,44 @@ impl Compiler<'_> {
             self.emit(instr);
             return reg;
         }
-        let variables: Vec<Variable> = pattern.variables().cloned().collect();
-        let values: Vec<Reg> = variables.iter().filter_map(|variable| self.held(variable)).collect();
-        let template = Template { expr: pattern.clone(), variables };
-        let built = self.compute(Service::Instantiate(template), &values, &[]);
+        let built = match pattern.form() {
+            Form::Tower(op, height, base)
+                if let Some(amount) = u32::try_from(height).ok().filter(|_| self.is_small_successor(*op)) =>
+            {
+                self.successor_instance(*op, amount, base)
+            }
+            Form::Apply(symbol, arguments) if self.is_plain(*symbol) => {
+                let each = |argument| crate::stack::guard(|| self.instance(argument));
+                let values: Vec<Reg> = arguments.iter().map(each).collect();
+                values.iter().for_each(|&value| self.retain(value));
+                self.compute(Service::Make(*symbol), &[], &values)
+            }
+            _ => {
+                let variables: Vec<Variable> = pattern.variables().cloned().collect();
+                let values: Vec<Reg> = variables.iter().filter_map(|variable| self.held(variable)).collect();
+                self.compute(
+                    Service::Instantiate(Template { expr: pattern.clone(), variables }),
+                    &values,
+                    &[],
+                )
+            }
+        };
         self.own(built);
         built
+    }
+
+    fn successor_instance(&mut self, op: SymbolId, amount: u32, base: &Expr) -> Reg {
+        let (left, right) = (self.instance(base), self.word(&crate::Term::index(amount as usize)));
+        let (dst, done) = (self.register(), self.label());
+        let otherwise = self.aside(|this| {
+            this.retain(left);
+            let src = this.compute(Service::Raise(op, amount.into()), &[], &[left]);
+            this.emit(Instr::Move { dst, src });
+            this.emit(Instr::Jump(done));
+        });
+        self.emit(Instr::Primitive { dst, op: crate::Primitive::Successor, left, right, otherwise });
+        self.place(done);
+        dst
     }
 
     pub(super) fn push_match(&mut self, outer: &Subject, pattern: &Expr, term: Reg, rawness: Rawness) {

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::{REPEATED, entry_at, first_under, is_branch};
+use super::{REPEATED, distinct, entry_at, first_under, is_branch};
 use crate::term::{Entry, Term};
 use crate::{SymbolId, Theory};
 
@@ -94,6 +94,14 @@ pub(super) fn count(node: &Term, filter: Filter, most: usize) -> usize {
         }
     }
     total
+}
+
+/// The number of distinct elements with a top symbol that the filter allows.
+pub fn span(root: &Term, filter: Filter) -> usize {
+    let (lowest, highest) = filter.symbols();
+    let rank =
+        |symbol, order| lower_bound(root, symbol, |_| order).map_or_else(|| distinct(root), |(rank, _)| rank);
+    rank(highest, Ordering::Less) - rank(lowest, Ordering::Greater)
 }
 
 /// The number of leading entries that `is_before` holds for. The library's version calls it from

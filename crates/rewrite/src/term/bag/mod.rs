@@ -11,7 +11,7 @@ mod scans;
 use smallvec::SmallVec;
 
 pub use edit::{from_sorted, insert, overflowed, remove, replace};
-pub use find::{Filter, find, find_equal, find_keyed};
+pub use find::{Filter, find, find_equal, find_keyed, span};
 pub use scans::{count, scan};
 
 use super::{Entry, Shape, Term};

@@ -5,6 +5,9 @@ mod watch;
 
 use std::fs::File;
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
 
 use clap::Parser;
 use rwl_smc::Monitor;
@@ -45,6 +48,36 @@ fn replay(engine: &Engine, experiment: &Experiment, sample: u64, json: bool) -> 
     Ok(true)
 }
 
+fn check_files(flags: &Smc) -> Result<(), Error> {
+    if flags.files.len() == 2 && flags.files[0].extension().is_some_and(|extension| extension == "quatex") {
+        return Err(Error::new("the model comes first, and then the query: rwl smc MODEL QUERY"));
+    }
+    let identity = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.into());
+    let mut used: Vec<_> = flags.files.iter().map(|path| identity(path)).collect();
+    for path in [&flags.checkpoint, &flags.dump, &flags.report, &flags.plot].into_iter().flatten() {
+        if used.contains(&identity(path)) && !path.starts_with("/dev") {
+            return Err(Error::new(format!("{} is named twice, and would be overwritten", path.display())));
+        }
+        used.push(identity(path));
+    }
+    Ok(())
+}
+
+/// Runs `work`, and sets `cancel` if it takes longer than `limit`. Tells whether it did.
+fn within<R>(limit: Option<Duration>, cancel: &AtomicBool, work: impl FnOnce() -> R) -> (R, bool) {
+    let Some(limit) = limit else { return (work(), false) };
+    let (running, ended) = mpsc::channel::<()>();
+    std::thread::scope(|scope| {
+        let timer = scope.spawn(move || {
+            ended.recv_timeout(limit) == Err(RecvTimeoutError::Timeout)
+                && !cancel.swap(true, Ordering::Relaxed)
+        });
+        let result = work();
+        drop(running);
+        (result, timer.join().unwrap_or(false) && cancel.swap(false, Ordering::Relaxed))
+    })
+}
+
 /// Returns whether the model loaded. If it did not, the errors have been reported.
 pub(super) fn estimate(
     engine: &mut Engine,
@@ -57,6 +90,7 @@ pub(super) fn estimate(
         return Err(Error::new("--scheduler needs the Python package: run `python -m rwl smc ...`"));
     }
     let find = |path: &Path| Journal::default().find(&path.to_string_lossy(), "", folder);
+    check_files(flags)?;
     if let [model, _] = &flags.files[..] {
         let (source, saved) =
             (find(model)?, (std::mem::replace(&mut engine.skips_commands, true), engine.has_quit));
@@ -67,6 +101,8 @@ pub(super) fn estimate(
         }
     }
     let queries = find(&flags.files[flags.files.len() - 1])?;
+    // The time limit is on the whole estimate, and is no fault of the sample that meets it.
+    let time_limit = engine.controls.settings.limits.time.take_if(|_| flags.replay.is_none());
     let experiment = engine.experiment(&queries.name, &queries.text, &flags.options())?;
     if let Some(sample) = flags.replay {
         return replay(engine, &experiment, sample, json);
@@ -80,10 +116,10 @@ pub(super) fn estimate(
     let resume_dump =
         |path| open_dump(path, &experiment.queries(), campaign.estimator.runs()).map_err(cannot_write(path));
     let mut watch = Watch::new(flags.dump.as_deref().map(resume_dump).transpose()?);
-    let report = match flags.scheduler.as_ref().zip(cluster) {
+    let (report, timed_out) = within(time_limit, &cancel, || match flags.scheduler.as_ref().zip(cluster) {
         Some((address, cluster)) => cluster(address, campaign, &mut watch),
         None => campaign.run_here(&mut watch),
-    };
+    });
     let dumped = watch.finish();
     let report = report?;
     engine.emit(if json {
@@ -103,7 +139,12 @@ pub(super) fn estimate(
         .plot
         .iter()
         .try_for_each(|path| std::fs::write(path, report.to_svg()).map_err(cannot_write(path)))?;
-    Ok(true)
+    match time_limit.filter(|_| timed_out && report.interrupted) {
+        Some(time) => {
+            Err(Error::new(format!("the time limit of {} s was reached (--timeout)", time.as_secs_f64())))
+        }
+        None => Ok(true),
+    }
 }
 
 pub(super) fn from_shell(engine: &mut Engine, line: &str, folder: &Path) -> Result<(), Error> {
