@@ -45,6 +45,9 @@ pub struct Experiment {
     plan: Plan,
 }
 
+/// Takes a sample's number and its value for each query.
+pub type SampleListener<'a> = &'a mut dyn FnMut(u64, &[Option<f64>]);
+
 /// How one estimate is carried out. None of it changes the result.
 #[derive(Default)]
 #[non_exhaustive]
@@ -54,7 +57,7 @@ pub struct Execution<'a> {
     /// When this is set, the estimate so far is returned, marked as interrupted.
     pub cancel: Option<&'a AtomicBool>,
     /// Told of each sample's values, in order. A discarded one is `None`.
-    pub on_sample: Option<&'a mut dyn FnMut(u64, &[Option<f64>])>,
+    pub on_sample: Option<SampleListener<'a>>,
 }
 
 impl Monitor for Execution<'_> {

@@ -163,7 +163,10 @@ pub(super) fn from_shell(engine: &mut Engine, line: &str, folder: &Path) -> Resu
                         .unwrap_or_default(),
                 ));
             }
-            Err(help) => return Ok(engine.emit(Event::Text { text: help.to_string() })),
+            Err(help) => {
+                engine.emit(Event::Text { text: help.to_string() });
+                return Ok(());
+            }
         };
     let saved = engine.controls.settings.clone();
     engine.controls.settings = common.apply(saved.clone());
