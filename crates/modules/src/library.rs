@@ -38,6 +38,8 @@ enum Definition {
 }
 
 type Key = (Namespace, Arc<str>);
+/// Definitions that were named, each with its serial number.
+type Uses = Vec<(Key, u64)>;
 
 struct Entry {
     source: Arc<Source>,
@@ -47,7 +49,7 @@ struct Entry {
     origin: Origin,
     implicit: Arc<[(ImportMode, Arc<str>)]>,
     /// What it was elaborated to, its serial number, and the numbers of what it named.
-    built: Option<(Definition, u64, Vec<(Key, u64)>)>,
+    built: Option<(Definition, u64, Uses)>,
     /// The count of definitions when `built` was last known to be current.
     checked: usize,
     in_progress: bool,
@@ -77,7 +79,7 @@ pub struct Resolver<'a> {
     pub implicit: Arc<[(ImportMode, Arc<str>)]>,
     /// What is wrong but does not make the definition unusable.
     pub problems: Vec<Diagnostic>,
-    uses: Vec<(Key, u64)>,
+    uses: Uses,
 }
 
 impl State {

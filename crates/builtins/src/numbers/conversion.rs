@@ -6,7 +6,7 @@ use rwl_rewrite::{Builtin, Call, IBig, Role, SymbolId, Term, UBig};
 use rwl_syntax::literal;
 
 use super::dyadic::Dyadic;
-use super::{as_number, rational, rational_result};
+use super::{as_truncated, rational, rational_result};
 use crate::boxed;
 use crate::strings::{as_str, text_symbol};
 
@@ -56,7 +56,7 @@ pub fn conversion(module: &Module, symbol: SymbolId, name: &str, arity: usize) -
         ("float", 1) => {
             let float = signature.with_role_in(Role::FloatLiteral, kind)?;
             boxed(move |call| {
-                let value = as_number(call.theory, &call.args[0])
+                let value = as_truncated(call.theory, &call.args[0])
                     .or_else(|| literal::float(as_str(&call.args[0])?))?;
                 Some(call.theory.float(float, value))
             })

@@ -39,8 +39,14 @@ fn truncated(value: &RBig) -> f64 {
     }
 }
 
-/// The float for a term that is an integer, a rational or a float.
+/// The nearest float to a term that is an integer, a rational or a float.
 pub fn as_number(theory: &Theory, term: &Term) -> Option<f64> {
+    let quick = term.as_float().or_else(|| term.as_small().map(|value| value as f64));
+    quick.or_else(|| rational(theory, term).map(|value| value.to_f64().value()))
+}
+
+/// What `float` makes of the same.
+fn as_truncated(theory: &Theory, term: &Term) -> Option<f64> {
     let quick = term.as_float().or_else(|| dyadic::Dyadic::of(theory, term).map(dyadic::Dyadic::to_f64));
     quick.or_else(|| rational(theory, term).map(|value| truncated(&value)))
 }

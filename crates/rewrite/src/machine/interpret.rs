@@ -90,7 +90,7 @@ impl Machine {
 
     /// # Safety
     /// `self.arguments` holds the function's arguments.
-    pub(crate) unsafe fn invoke<'a>(&mut self, mut function: &'a Function) -> u64 {
+    pub(crate) unsafe fn invoke(&mut self, mut function: &Function) -> u64 {
         loop {
             if let Some(native) = self.native_code(function) {
                 let arguments = self.arguments.as_ptr();

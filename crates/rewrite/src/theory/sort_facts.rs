@@ -110,7 +110,7 @@ impl Theory {
     /// Whether a part that has the sort of its `whole` keeps it however much of the rest is added.
     #[inline(always)]
     pub(super) fn saturates(&self, op: SymbolId, whole: SortId) -> bool {
-        self.info(op).memberships.is_empty() && self.saturating(op).iter().any(|&sort| sort == whole)
+        self.info(op).memberships.is_empty() && self.saturating(op).contains(&whole)
     }
 
     /// The sort of two or more `elements` taken from a list or multiset of sort `whole`.

@@ -108,7 +108,10 @@ impl Engine {
                 self.emit(Event::Text { text: self.printed(&suspended.request.job.loaded, term)? + "\n" });
             }
             "resume" => return self.resume(suspended),
-            _ => return Ok(self.session.debugged.clear()),
+            _ => {
+                self.session.debugged.clear();
+                return Ok(());
+            }
         }
         self.session.debugged.push(suspended);
         Ok(())

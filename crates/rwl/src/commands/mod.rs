@@ -34,6 +34,7 @@ pub const VERBS: &[&str] = &[
 ];
 
 /// What `continue` goes on with.
+#[allow(clippy::large_enum_variant, reason = "a session holds one")]
 enum Paused {
     Rewrite(rewriting::Paused),
     Search,

@@ -184,7 +184,7 @@ impl<'a> Printer<'a> {
     }
 
     /// Data nests in its last argument, so that one is a loop and not a call.
-    fn write<'t>(&self, out: &mut Layout, mut term: &'t Term, mut place: Place) {
+    fn write(&self, out: &mut Layout, mut term: &Term, mut place: Place) {
         let mut open = 0;
         while let Some((name, last, others)) =
             self.plain_arguments(term).filter(|_| out.text.len() <= self.options.most_bytes)

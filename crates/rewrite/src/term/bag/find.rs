@@ -122,11 +122,7 @@ pub(super) fn partition(entries: &[Entry], is_before: impl Fn(&Entry) -> bool) -
 
 /// The first element that is not before those under `symbol` for which `order` is equal.
 #[inline(always)]
-fn lower_bound<'a>(
-    root: &'a Term,
-    symbol: SymbolId,
-    order: impl Fn(&Term) -> Ordering,
-) -> Option<(usize, &'a Entry)> {
+fn lower_bound(root: &Term, symbol: SymbolId, order: impl Fn(&Term) -> Ordering) -> Option<(usize, &Entry)> {
     let (mut node, mut start) = (root, 0);
     while is_branch(node) {
         let children = node.entries();
@@ -163,8 +159,13 @@ pub fn find_keyed<'a>(
     filter: Filter,
 ) -> Option<(usize, &'a Entry)> {
     let order = |element: &Term| theory.compare(&element.children()[0], key);
-    let (mut rank, mut entry) =
-        if from == 0 { lower_bound(root, symbol, order)? } else { (from, entry_at(root, from)?) };
+    let (mut rank, mut entry) = match from {
+        0 if is_branch(root) && key.header().is_some() => {
+            super::hints::first_with_key(root, symbol, key, || lower_bound(root, symbol, order))?
+        }
+        0 => lower_bound(root, symbol, order)?,
+        _ => (from, entry_at(root, from)?),
+    };
     while entry.symbol == symbol && entry.term.children()[0] == *key {
         if filter.admits_mask(entry.mask) {
             return Some((rank, entry));

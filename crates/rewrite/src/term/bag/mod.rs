@@ -6,6 +6,7 @@
 
 mod edit;
 mod find;
+mod hints;
 mod scans;
 
 use smallvec::SmallVec;
