@@ -107,6 +107,8 @@ pub enum Service {
     After { op: SymbolId, may_be_empty: bool, rest: Remainder },
     /// `list; state -> state, prefix, rest`
     Prefixes { op: SymbolId, greedy: bool, prefix: Remainder, rest: Remainder },
+    /// `list; state -> state, the list and then the same with its one-sided identity showing`
+    Paddings(SymbolId),
     /// `term; state -> state, a term that it rewrites to`
     Reachable,
     /// `distribution; -> value`

@@ -138,6 +138,25 @@ impl Machine {
         None
     }
 
+    pub(super) fn next_padding(
+        &mut self,
+        op: SymbolId,
+        list: &Term,
+        state: &Term,
+        results: &mut [Term],
+    ) -> Option<()> {
+        let (theory, step) = (self.theory(), step_of(state));
+        if step == 0 {
+            return give(results, [Term::index(1), list.clone()]);
+        }
+        let mut parts = [list.clone(), theory.identity(op).filter(|_| step == 1)?];
+        if theory.info(op).axioms.right_identity {
+            parts.reverse();
+        }
+        let padded = Some(theory.make(op, &mut parts)).filter(|padded| padded != list)?;
+        give(results, [Term::index(2), self.sorted(padded)])
+    }
+
     pub(super) fn next_reachable(&mut self, start: &Term, state: Term, results: &mut [Term]) -> Option<()> {
         // The start is the first answer, and often the only one needed.
         if state.is_nothing() {

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use super::{Descent, Machine, Site};
 use crate::compile::RuleMode;
-use crate::term::flag;
+use crate::term::{Shape, flag};
 use crate::{Role, StatementId, SymbolId, Term, stack};
 
 /// What one `rewrite` command leaves for the next.
@@ -80,7 +80,10 @@ impl Machine {
     /// A rule whose condition reads the stream may apply in another sample.
     fn mark_stuck(&self, term: &Term) {
         if !self.is_halted() && (self.stream.sample.is_none() || self.stream_reads == 0) {
-            term.mark(flag::STUCK);
+            // So an idle object costs later steps nothing, even if objects have rules of their own.
+            let is_idle = term.shape() == Some(Shape::Free)
+                && !term.args().iter().any(|argument| self.theory().is_live(argument));
+            term.mark(if is_idle { flag::STUCK | flag::INERT } else { flag::STUCK });
         }
     }
 

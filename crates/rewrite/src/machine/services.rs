@@ -128,6 +128,7 @@ impl Machine {
             Service::Prefixes { op, greedy, prefix, rest } => {
                 return self.next_prefix(*op, *greedy, [*prefix, *rest], &lent[0], &given[0], results);
             }
+            Service::Paddings(op) => return self.next_padding(*op, &lent[0], &given[0], results),
             Service::Reachable => return self.next_reachable(&lent[0], given[0].take(), results),
             Service::Draw(sort) => self.draw(&lent[0], *sort)?,
             Service::Observe(id, variables) => {

@@ -42,7 +42,7 @@ impl Theory {
         self.unary_parts(term).map(|(base, _)| base)
     }
 
-    /// Whether an operator with rules occurs outside frozen arguments.
+    /// Whether a rule may apply somewhere outside frozen arguments.
     #[inline]
     pub(super) fn is_live(&self, term: &Term) -> bool {
         !term.has(flag::INERT) && (term.has(flag::LIVE) || self.find_liveness(term))

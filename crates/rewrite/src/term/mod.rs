@@ -20,9 +20,9 @@ use crate::SymbolId;
 pub(crate) mod flag {
     /// No equation applies.
     pub const NORMAL: u8 = 1;
-    /// No operator with rules occurs where rules may apply.
+    /// No rule applies here or below.
     pub const INERT: u8 = 2;
-    /// Such an operator does occur.
+    /// An operator with rules occurs where rules may apply. `INERT` overrides this.
     pub const LIVE: u8 = 4;
     /// No rule applies at the top.
     pub const STUCK: u8 = 8;

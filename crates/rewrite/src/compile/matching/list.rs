@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use super::{Goal, Subject};
 use crate::compile::Compiler;
+use crate::compile::scope::Rawness;
 use crate::ir::{Reg, Remainder, Service};
 use crate::{Expr, SymbolId};
 
@@ -11,6 +12,8 @@ struct Slot {
     pattern: Expr,
     /// What it may take if it is flexible; `None` if it takes one element.
     takes: Option<Remainder>,
+    /// Whether it may also take a one-sided identity that its neighbour makes vanish.
+    pads: bool,
 }
 
 pub struct ListGoal {
@@ -54,7 +57,8 @@ impl Compiler<'_> {
                 axioms.left_identity && index + 1 < patterns.len() || axioms.right_identity && index > 0;
             let vanishes = absorbed && self.theory.may_match_identity(pattern, op);
             let takes = if vanishes { Remainder::OrIdentity } else { Remainder::NonEmpty };
-            Slot { pattern: pattern.clone(), takes: self.is_flexible(pattern, op).then_some(takes) }
+            let pads = absorbed && axioms.left_identity != axioms.right_identity;
+            Slot { pattern: pattern.clone(), takes: self.is_flexible(pattern, op).then_some(takes), pads }
         };
         let mut slots: VecDeque<Slot> = patterns.iter().enumerate().map(slot).collect();
         let solid = slots.iter().filter(|slot| slot.takes != Some(Remainder::OrIdentity)).count();
@@ -62,6 +66,7 @@ impl Compiler<'_> {
             let [before, after] = [0, 1].map(|side| Slot {
                 pattern: Expr::variable(self.extension_variable(op, side)),
                 takes: Some(Remainder::OrNothing),
+                pads: false,
             });
             slots.push_front(before);
             slots.push_back(after);
@@ -73,9 +78,17 @@ impl Compiler<'_> {
         goal.fixed_ends() != (0, 0) || goal.slots.front().is_none_or(|first| self.is_bound(&first.pattern))
     }
 
+    fn match_slot(&mut self, goal: &ListGoal, slot: &Slot, share: Reg) {
+        let (share, rawness) = if slot.pads {
+            (self.choose::<1>(Service::Paddings(goal.op), share)[0], Rawness::Deep)
+        } else {
+            (share, self.rawness_of_part(goal.subject.rawness, goal.op))
+        };
+        self.match_share(&goal.subject, &slot.pattern, share, rawness);
+    }
+
     pub(super) fn advance_list(&mut self, mut goal: ListGoal) {
         let (op, whole) = (goal.op, goal.subject.rawness);
-        let part = self.rawness_of_part(whole, op);
         let (front, back) = goal.fixed_ends();
         if front + back > 0 {
             let mut ends: Vec<Slot> = goal.slots.drain(..front).collect();
@@ -87,23 +100,23 @@ impl Compiler<'_> {
                 self.push_match(&goal.subject, &slot.pattern, element, self.rawness_under(whole, op, 0));
             }
             goal.rest = found[results - 1];
-        } else if let Some(Slot { pattern, takes }) = goal.slots.pop_front() {
-            let (prefix, rest) = (takes.unwrap_or(Remainder::NonEmpty), goal.takes());
-            if self.is_bound(&pattern) {
+        } else if let Some(slot) = goal.slots.pop_front() {
+            let (prefix, rest) = (slot.takes.unwrap_or(Remainder::NonEmpty), goal.takes());
+            if self.is_bound(&slot.pattern) && !slot.pads {
                 let service = Service::After { op, may_be_empty: prefix != Remainder::NonEmpty, rest };
-                let operands = [goal.rest, self.instance(&pattern)];
+                let operands = [goal.rest, self.instance(&slot.pattern)];
                 goal.rest = self.attempt(service, &operands, 1)[0];
             } else {
                 let greedy = goal.slots.len() == 1 && rest == Remainder::OrNothing;
                 let [share, left] = self.choose(Service::Prefixes { op, greedy, prefix, rest }, goal.rest);
-                self.match_share(&goal.subject, &pattern, share, part);
+                self.match_slot(&goal, &slot, share);
                 goal.rest = left;
             }
         }
         match goal.slots.len() {
             0 => {}
             1 if goal.slots[0].takes.is_some() => {
-                self.match_share(&goal.subject, &goal.slots[0].pattern, goal.rest, part);
+                self.match_slot(&goal, &goal.slots[0], goal.rest);
                 if goal.must_cover {
                     let sides = [0, 1].map(|side| self.extension_variable(op, side));
                     let mut operands = vec![goal.subject.term];
