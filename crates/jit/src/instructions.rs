@@ -140,13 +140,13 @@ impl Translator<'_> {
             Instr::Pick { dst, bag, key, cursor, pick, otherwise } => {
                 let arguments =
                     [self.machine, self.address(pick), self.get(*bag), self.get(*key), self.get(*cursor)];
-                let element = self.routine(native::picker(pick), &arguments);
+                let element = self.routine(native::picker(pick) as _, &arguments);
                 self.expect(element, true, self.label(*otherwise));
                 let moved = self.load(self.machine, layout::MACHINE_CURSOR);
                 self.set(*dst, element);
                 self.set(*cursor, moved);
             }
-            Instr::Service { service, operands, borrowed, taken, otherwise } => {
+            Instr::Service { service, server, operands, borrowed, taken, otherwise } => {
                 let (room, given) =
                     (self.builder.ins().stack_addr(I64, self.operands, 0), (borrowed + taken) as usize);
                 for (index, &reg) in (0..).zip(&operands[..given]) {
@@ -156,7 +156,7 @@ impl Translator<'_> {
                 let [borrowed, taken, count] =
                     [*borrowed, *taken, operands.len() as u32].map(|number| self.word(number.into()));
                 let arguments = [self.machine, self.address(&**service), room, borrowed, taken, count];
-                let succeeded = self.routine(native::server(service), &arguments);
+                let succeeded = self.routine(*server as _, &arguments);
                 otherwise.inspect(|&otherwise| self.expect(succeeded, true, self.label(otherwise)));
                 for (index, &reg) in operands.iter().enumerate().skip(given) {
                     let value = self.builder.ins().stack_load(I64, I64, self.operands, 8 * index as i32);

@@ -112,10 +112,22 @@ pub unsafe extern "C" fn has_sort(machine: &Machine, word: u64, sort: u64) -> u6
     machine.theory().has_sort(&*unsafe { lent(word) }, SortId(sort as u16)).into()
 }
 
-/// The routine for a pick. It takes the machine, the pick, the multiset, the key and the cursor,
-/// gives the candidate's word or zero, and leaves the new cursor in the machine.
-pub fn picker(pick: &Pick) -> *const () {
-    unsafe extern "C" fn run<const LOOKUP: usize>(
+/// Takes the machine, the pick, the multiset, the key and the cursor, gives the candidate's word or
+/// zero, and leaves the new cursor in the machine.
+pub type Picker = unsafe extern "C" fn(&mut Machine, &Pick, u64, u64, u64) -> u64;
+
+/// The routine for a pick.
+#[inline(always)]
+pub fn picker(pick: &Pick) -> Picker {
+    #[inline(always)]
+    fn answer(machine: &mut Machine, found: Option<(usize, u64)>) -> u64 {
+        found.map_or(0, |(rank, word)| {
+            machine.hot.cursor = Term::index(rank + 1).into_word();
+            word
+        })
+    }
+    #[inline(never)]
+    unsafe extern "C" fn any<const LOOKUP: usize>(
         machine: &mut Machine,
         pick: &Pick,
         bag: u64,
@@ -125,44 +137,62 @@ pub fn picker(pick: &Pick) -> *const () {
         // SAFETY: by the invariant of this module.
         let (bag, key) = unsafe { (lent(bag), lent(key)) };
         let pick = Pick { lookup: [Lookup::Scan, Lookup::Element, Lookup::FirstArgument][LOOKUP], ..*pick };
-        pick.next(machine.theory(), &bag, &key, (cursor >> 1) as usize).map_or(0, |(rank, element)| {
-            machine.hot.cursor = Term::index(rank + 1).into_word();
-            element.word()
-        })
+        let found = pick.next(machine.theory(), &bag, &key, (cursor >> 1) as usize);
+        answer(machine, found)
     }
-    [run::<0> as *const (), run::<1> as _, run::<2> as _][pick.lookup as usize]
+    unsafe extern "C" fn scan(machine: &mut Machine, pick: &Pick, bag: u64, key: u64, cursor: u64) -> u64 {
+        // SAFETY: by the invariant of this module.
+        unsafe {
+            if pick.scans_leaf(&lent(bag)) {
+                answer(machine, pick.next_in_leaf(&lent(bag), (cursor >> 1) as usize))
+            } else {
+                any::<0>(machine, pick, bag, key, cursor)
+            }
+        }
+    }
+    const ALL: [Picker; 3] = [scan, any::<1>, any::<2>];
+    ALL[pick.lookup as usize]
 }
 
-/// The routine for a service. It takes the machine, the service, the address of the operands and
-/// their three counts, and tells whether it succeeded.
-pub fn server(service: &Service) -> *const () {
-    /// Each of the common services gets a copy of the dispatch in which only its own arm is left.
+/// Takes the machine, the service, the address of the operands, how many of them are borrowed and
+/// how many taken, and their number. Tells whether the service succeeded.
+pub type Server = unsafe extern "C" fn(&mut Machine, &Service, *mut u64, usize, usize, usize) -> u64;
+
+/// The routine for a service.
+pub(crate) fn server(service: &Service) -> Server {
+    /// Each common service gets a copy of the dispatch in which only its own arm is left, with the
+    /// numbers of its borrowed and taken operands and its results where those are fixed.
     macro_rules! copies {
-        ($($pattern:pat),*) => {
+        ($counts:pat => $($pattern:pat => $known:expr),*) => {
             match service {
                 $($pattern => {
+                    #[allow(unused_variables)]
                     unsafe extern "C" fn run(machine: &mut Machine, service: &Service, operands: *mut u64, borrowed: usize, taken: usize, count: usize) -> u64 {
                         assert!(matches!(service, $pattern));
+                        let $counts = [borrowed, taken, count - borrowed - taken];
+                        debug_assert_eq!($known, [borrowed, taken, count - borrowed - taken]);
                         // SAFETY: by the invariant of this module.
-                        unsafe { machine.serve_words(service, operands, [borrowed, taken, count]).into() }
+                        unsafe { machine.serve_words(service, operands, $known).into() }
                     }
-                    run as *const ()
+                    run
                 })*
             }
         };
     }
-    use Service::{Available, BestStart, Builtin, Emit, Ends, Finish, Join, Make, Size, Without};
-    copies!(
-        Available(..),
-        BestStart(..),
-        Builtin(_),
-        Emit,
-        Ends { .. },
-        Finish,
-        Join { .. },
-        Make(_),
-        Size { .. },
-        Without(..),
-        _
+    use Service::*;
+    copies!([borrowed, taken, results] =>
+        Available(..) | Covers(_) => [borrowed, 0, 0],
+        BagShares(_) => [1, 1, 3],
+        BestStart(..) => [1, 0, 0],
+        Builtin(_) => [borrowed, 0, 1],
+        Emit => [0, taken, 0],
+        Ends { .. } => [1, 0, results],
+        Finish => [0, 1, 1],
+        Join { .. } => [0, taken, 2],
+        Make(_) => [0, taken, 1],
+        Normalize => [0, 1, 1],
+        Size { .. } => [1, 0, 0],
+        Without(..) => [borrowed, 1, 1],
+        _ => [borrowed, taken, results]
     )
 }

@@ -46,7 +46,13 @@ pub fn as_number(theory: &Theory, term: &Term) -> Option<f64> {
 }
 
 /// What `float` makes of the same.
+#[inline(always)]
 fn as_truncated(theory: &Theory, term: &Term) -> Option<f64> {
+    let exact = term.as_small().filter(|value| value.unsigned_abs() < 1 << f64::MANTISSA_DIGITS);
+    exact.map(|value| value as f64).or_else(|| any_truncated(theory, term))
+}
+
+fn any_truncated(theory: &Theory, term: &Term) -> Option<f64> {
     let quick = term.as_float().or_else(|| dyadic::Dyadic::of(theory, term).map(dyadic::Dyadic::to_f64));
     quick.or_else(|| rational(theory, term).map(|value| truncated(&value)))
 }

@@ -133,7 +133,8 @@ impl Compiler<'_> {
         let operands: Box<[Reg]> = [borrowed, taken, results].concat().into();
         self.out.most_operands = self.out.most_operands.max(operands.len());
         let (borrowed, taken) = (borrowed.len() as u32, taken.len() as u32);
-        self.emit(Instr::Service { service: Box::new(service), operands, borrowed, taken, otherwise });
+        let (server, service) = (crate::native::server(&service), Box::new(service));
+        self.emit(Instr::Service { service, server, operands, borrowed, taken, otherwise });
     }
 
     /// A service that cannot fail and gives one result.

@@ -193,6 +193,7 @@ pub enum Instr {
     /// are written only if the service succeeds.
     Service {
         service: Box<Service>,
+        server: crate::native::Server,
         operands: Box<[Reg]>,
         borrowed: u32,
         taken: u32,

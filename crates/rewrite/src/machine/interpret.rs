@@ -1,16 +1,18 @@
 //! The interpreter of the intermediate form.
 //!
 //! Invariants, which the compiler establishes: a register is set before it is read; its word is a
-//! live term until the count that covers it is released; each count is given up exactly once; every label is placed, and the code
-//! ends with a jump or a return.
+//! live term until the count that covers it is released; each count is given up exactly once; a
+//! load is from a node with that argument; every label is placed, and the code ends with a jump or
+//! a return.
 #![allow(unsafe_code)]
 
 use std::mem::{ManuallyDrop, MaybeUninit};
 
 use super::Machine;
 use crate::ir::{Function, FunctionId, Instr, Reg, Service, SortOfNode, Test};
+use crate::term::raw::HEADER_WORDS;
 use crate::term::{Shape, flag};
-use crate::{Program, Term, Theory};
+use crate::{Program, Term, Theory, native};
 
 enum Exit {
     /// A term's word, or zero for failure.
@@ -92,10 +94,10 @@ impl Machine {
     /// `self.arguments` holds the function's arguments.
     pub(crate) unsafe fn invoke(&mut self, mut function: &Function) -> u64 {
         loop {
-            if let Some(native) = self.native_code(function) {
+            if let Some(entry) = self.native_code(function) {
                 let arguments = self.arguments.as_ptr();
                 // SAFETY: the back end promises code that does what the function does.
-                return unsafe { native(self, arguments) };
+                return unsafe { entry(self, arguments) };
             }
             // SAFETY: each frame is large enough, and the arguments are in place.
             let exit = unsafe {
@@ -122,21 +124,21 @@ impl Machine {
     /// Runs a service on operands laid out as borrowed, taken and results.
     ///
     /// # Safety
-    /// `operands` has room for `count` words, and the borrowed and taken ones are set.
+    /// `operands` has room for all three, and the borrowed and taken ones are set.
     #[inline(always)]
     pub(crate) unsafe fn serve_words(
         &mut self,
         service: &Service,
         operands: *mut u64,
-        [borrowed, taken, count]: [usize; 3],
+        [borrowed, taken, results]: [usize; 3],
     ) -> bool {
         use std::slice::{from_raw_parts, from_raw_parts_mut};
         // SAFETY: a term is its word, the three ranges are apart, and the results start empty.
         unsafe {
             let terms = operands.cast::<Term>();
-            (borrowed + taken..count).for_each(|index| terms.add(index).write(Term::NOTHING));
+            (0..results).for_each(|index| terms.add(borrowed + taken + index).write(Term::NOTHING));
             let given = from_raw_parts_mut(terms.add(borrowed), taken);
-            let results = from_raw_parts_mut(terms.add(borrowed + taken), count - borrowed - taken);
+            let results = from_raw_parts_mut(terms.add(borrowed + taken), results);
             let succeeded = self.serve(service, from_raw_parts(terms, borrowed), given, results).is_some();
             std::ptr::drop_in_place(given);
             if !succeeded {
@@ -150,14 +152,15 @@ impl Machine {
     /// The frame has room for the registers and operands, and the arguments are in place.
     unsafe fn execute(&mut self, function: &Function, frame: Frame) -> Exit {
         let theory = self.theory();
-        let mut next = 0;
+        let (code, labels) = (function.code.as_ptr(), function.labels.as_ptr());
+        let mut next = code;
         // SAFETY: by the invariants of this module.
         unsafe {
             (0..function.parameters).for_each(|index| frame.set(index, self.arguments[index as usize]));
             loop {
-                let instr = function.code.get_unchecked(next);
-                next += 1;
-                let mut jump = |label: &u32| next = *function.labels.get_unchecked(*label as usize) as usize;
+                let instr = &*next;
+                next = next.add(1);
+                let mut jump = |label: &u32| next = code.add(*labels.add(*label as usize) as usize);
                 match instr {
                     Instr::Poll { halted } if !self.tick() => jump(halted),
                     Instr::Poll { .. } => {}
@@ -166,9 +169,12 @@ impl Machine {
                     Instr::Return(reg) => return Exit::Return(frame.word(*reg)),
                     Instr::Fail => return Exit::Return(0),
                     Instr::Switch { term, cases, otherwise } => {
-                        let found = cases
-                            .binary_search_by_key(&theory.symbol_of(&frame.borrow(*term)), |case| case.0);
-                        jump(found.map_or(otherwise, |index| &cases[index].1));
+                        let symbol = theory.symbol_of(&frame.borrow(*term));
+                        let found = match cases.len() {
+                            ..8 => cases.iter().find(|case| case.0 == symbol),
+                            _ => cases.binary_search_by_key(&symbol, |case| case.0).ok().map(|at| &cases[at]),
+                        };
+                        jump(found.map_or(otherwise, |case| &case.1));
                     }
                     Instr::Test { term, test, expect, otherwise } => {
                         let term = frame.borrow(*term);
@@ -183,7 +189,11 @@ impl Machine {
                         }
                     }
                     Instr::Load { dst, node, index } => {
-                        frame.set(*dst, frame.borrow(*node).children()[*index as usize].word())
+                        debug_assert!((*index as usize) < frame.borrow(*node).children().len());
+                        frame.set(
+                            *dst,
+                            (frame.word(*node) as *const u64).add(HEADER_WORDS + *index as usize).read(),
+                        );
                     }
                     Instr::Word { dst, word } => frame.set(*dst, *word),
                     Instr::Move { dst, src } => frame.set(*dst, frame.word(*src)),
@@ -227,25 +237,37 @@ impl Machine {
                             None => jump(otherwise),
                         }
                     }
-                    Instr::Pick { dst, bag, key, cursor, pick, otherwise } => {
-                        let (bag, key, from) =
-                            (frame.borrow(*bag), frame.borrow(*key), frame.borrow(*cursor).as_index());
-                        match pick.next(theory, &bag, &key, from) {
+                    Instr::Pick { dst, bag, cursor, pick, otherwise, .. }
+                        if pick.scans_leaf(&frame.borrow(*bag)) =>
+                    {
+                        match pick.next_in_leaf(&frame.borrow(*bag), frame.borrow(*cursor).as_index()) {
                             Some((rank, element)) => {
-                                frame.set(*dst, element.word());
+                                frame.set(*dst, element);
                                 frame.set(*cursor, Term::index(rank + 1).into_word());
                             }
                             None => jump(otherwise),
                         }
                     }
-                    Instr::Service { service, operands, borrowed, taken, otherwise } => {
+                    Instr::Pick { dst, bag, key, cursor, pick, otherwise } => {
+                        let [bag, key, from] = [bag, key, cursor].map(|reg| frame.word(*reg));
+                        match native::picker(pick)(self, pick, bag, key, from) {
+                            0 => jump(otherwise),
+                            element => {
+                                frame.set(*dst, element);
+                                frame.set(*cursor, self.hot.cursor);
+                            }
+                        }
+                    }
+                    Instr::Service { service, server, operands, borrowed, taken, otherwise } => {
                         let (first, given) = (function.registers, (borrowed + taken) as usize);
                         (first..)
                             .zip(&operands[..given])
                             .for_each(|(slot, &reg)| frame.set(slot, frame.word(reg)));
-                        let counts = [*borrowed as usize, *taken as usize, operands.len()];
-                        if self.serve_words(service, frame.0.add(first as usize), counts) {
-                            let results = (first..).zip(operands.iter()).skip(given);
+                        let room = frame.0.add(first as usize);
+                        if server(self, service, room, *borrowed as usize, *taken as usize, operands.len())
+                            != 0
+                        {
+                            let results = (first + given as u32..).zip(&operands[given..]);
                             results.for_each(|(slot, &reg)| frame.set(reg, frame.word(slot)));
                         } else {
                             jump(otherwise.as_ref().expect("only a service that may fail does"));

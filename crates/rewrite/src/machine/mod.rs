@@ -48,7 +48,7 @@ pub(crate) struct Hot {
     pub grounds: *const Option<Term>,
     pub ground_count: usize,
     pub arguments: *mut u64,
-    /// Where the last pick made for generated code has left its cursor.
+    /// Where a picker has left its cursor.
     pub cursor: u64,
 }
 

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use super::Machine;
 use crate::compile::ALL_NEW;
 use crate::ir::{FunctionId, Stage};
-use crate::term::{Shape, bag, flag};
+use crate::term::{Shape, flag};
 use crate::{Call, Conclusion, Expr, Role, Structure, SymbolId, Term, stack};
 
 type Terms = SmallVec<[Term; 4]>;
@@ -21,13 +21,14 @@ impl Machine {
     }
 
     /// The normal form of a term.
-    #[inline]
+    #[inline(always)]
     pub fn normalize(&mut self, term: Term) -> Term {
-        if term.is_nothing() || self.theory().is_settled(&term) {
-            term
-        } else {
-            stack::guard(|| self.reduce(term))
-        }
+        if term.is_nothing() || self.theory().is_settled(&term) { term } else { self.reduce_with_room(term) }
+    }
+
+    #[inline(never)]
+    fn reduce_with_room(&mut self, term: Term) -> Term {
+        stack::guard(|| self.reduce(term))
     }
 
     fn reduce(&mut self, term: Term) -> Term {
@@ -115,7 +116,9 @@ impl Machine {
             if new.entries().len() >= MOST_NEW {
                 new = ALL_NEW;
             } else if new.is_under(op) {
-                bag::insert(theory, op, &mut new, entry.clone());
+                // It is only scanned, so it need not be in order beyond its symbols.
+                let place = new.entries().iter().take_while(|other| other.symbol <= entry.symbol).count();
+                new.edit(1).insert(place, entry.clone());
             }
         });
         (joined, new)
@@ -173,7 +176,7 @@ impl Machine {
         self.refined(rebuilt)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn builtin(&mut self, symbol: SymbolId, args: &[Term]) -> Option<Term> {
         let (theory, info) = (self.theory(), self.theory().info(symbol));
         let result = match &info.builtin {

@@ -1,35 +1,49 @@
 //! The two instructions whose meaning takes more than a line: look-ups and inline arithmetic.
 
 use crate::ir::{Lookup, Pick};
-use crate::term::bag;
+use crate::term::{Shape, bag};
 use crate::{Primitive, Term, Theory};
 
 impl Pick {
-    /// The first candidate of rank `from` or more, with its rank.
+    /// Whether this is the commonest case, which calls nothing.
     #[inline(always)]
-    pub(crate) fn next<'a>(
+    pub(crate) fn scans_leaf(&self, whole: &Term) -> bool {
+        self.lookup == Lookup::Scan && whole.shape() == Some(Shape::Leaf) && whole.is_under(self.op)
+    }
+
+    #[inline(always)]
+    pub(crate) fn next_in_leaf(&self, leaf: &Term, from: usize) -> Option<(usize, u64)> {
+        bag::find_in_leaf(leaf.entries(), from, self.filter).map(|(rank, entry)| (rank, entry.term.word()))
+    }
+
+    /// The rank and word of the first candidate of rank `from` or more.
+    #[inline(always)]
+    pub(crate) fn next(
         &self,
         theory: &Theory,
-        whole: &'a Term,
+        whole: &Term,
         key: &Term,
         from: usize,
-    ) -> Option<(usize, &'a Term)> {
+    ) -> Option<(usize, u64)> {
         if !whole.is_under(self.op) {
-            return (from == 0 && self.admits_alone(theory, whole, key)).then_some((0, whole));
+            return (from == 0 && self.admits_alone(theory, whole, key)).then(|| (0, whole.word()));
         }
         let (rank, entry) = match self.lookup {
-            Lookup::Scan => bag::scan(whole, from, self.filter)?,
+            Lookup::Scan if self.filter.mask & bag::FEATURES != 0 && whole.shape() == Some(Shape::Branch) => {
+                return bag::scan(whole, from, self.filter);
+            }
+            Lookup::Scan => bag::find(whole, from, self.filter)?,
             Lookup::Element => bag::find_equal(theory, whole, key)
                 .filter(|(_, entry)| self.filter.admits_mask(entry.mask))?,
             Lookup::FirstArgument => {
                 bag::find_keyed(theory, whole, from, self.filter.symbol?, key, self.filter)?
             }
         };
-        Some((rank, &entry.term))
+        Some((rank, entry.term.word()))
     }
 
     fn admits_alone(&self, theory: &Theory, element: &Term, key: &Term) -> bool {
-        !self.filter.repeated
+        self.filter.mask != bag::REPEATED
             && !theory.is_empty(self.op, element)
             && self.filter.symbol.is_none_or(|symbol| symbol == theory.symbol_of(element))
             && match self.lookup {

@@ -4,13 +4,13 @@ use dashu_int::UBig;
 
 use super::Machine;
 use crate::ir::{Filter, Service, Template};
-use crate::term::{bag, flag};
+use crate::term::{Shape, bag, flag};
 use crate::{Call, Halt, SortId, SymbolId, Term, Variable};
 
-/// A multiset this small is matched by the rule's first plan.
-const SMALL_BAG: usize = 32;
 /// Candidates are counted up to here; beyond it they are judged by their top symbol alone.
-const MANY_CANDIDATES: u16 = 16;
+const MANY_CANDIDATES: usize = 16;
+/// Counting up to here first is cheaper, and usually enough.
+const FEW_CANDIDATES: usize = 4;
 
 const LONG_LIST: usize = 1 << 21;
 const LONGEST_LIST: usize = 1 << 27;
@@ -87,7 +87,8 @@ impl Machine {
             Service::Negated => self.refined(theory.negated(&lent[0])),
             Service::Lower(op, height) => self.lower(*op, &lent[0], height)?,
             Service::Size { op, size, exact } => {
-                let actual = theory.bag_size(*op, &lent[0]);
+                let has_enough = !exact && lent[0].is_under(*op) && lent[0].entries().len().max(2) >= *size;
+                let actual = if has_enough { *size } else { theory.bag_size(*op, &lent[0]) };
                 return require(actual == *size || actual > *size && !exact);
             }
             Service::Covers(op) => {
@@ -114,7 +115,11 @@ impl Machine {
             Service::Difference(op, times) => self.difference(*op, &lent[0], &lent[1], *times)?,
             Service::Divide(op, times) => self.divide(*op, &lent[0], *times)?,
             Service::BagShares(share) => return self.next_share(share, &lent[0], given[0].take(), results),
-            Service::BestStart(op, filters) => return self.best_start(*op, &lent[0], filters),
+            Service::BestStart(op, filters) => {
+                // A small multiset is matched by the rule's first plan.
+                let is_large = lent[0].is_under(*op) && bag::is_large(&lent[0]);
+                return if is_large { self.best_start(&lent[0], filters) } else { Some(()) };
+            }
             Service::Stretches { op, height, only_lowest } => {
                 return self.next_stretch(*op, height, *only_lowest, &lent[0], &given[0], results);
             }
@@ -155,20 +160,26 @@ impl Machine {
     }
 
     /// Marks what was built from normal arguments, if nothing can apply at its top.
-    #[inline]
+    #[inline(always)]
     fn canonical(&mut self, symbol: SymbolId, term: Term) -> Term {
-        // A list that doubles at each call would fill the memory between two polls.
-        match term.args().len() {
+        if term.shape() == Some(Shape::Slice) {
+            self.check_length(&term);
+        }
+        if self.theory().info(symbol).passive {
+            term.mark(flag::NORMAL);
+        }
+        term
+    }
+
+    /// A list that doubles at each call would fill the memory between two polls.
+    fn check_length(&mut self, list: &Term) {
+        match list.args().len() {
             ..LONG_LIST => {}
             LONG_LIST..=LONGEST_LIST => self.poll_soon(),
             _ => {
                 self.halt(Halt::Limit(format!("a list has passed the size limit of {LONGEST_LIST} elements")))
             }
         }
-        if self.theory().info(symbol).passive {
-            term.mark(flag::NORMAL);
-        }
-        term
     }
 
     /// A part of a collection, with its least sort. A lone element has that already.
@@ -190,25 +201,25 @@ impl Machine {
         Some(self.part(op, lower))
     }
 
-    fn best_start(&mut self, op: SymbolId, whole: &Term, filters: &[Filter]) -> Option<()> {
-        if !whole.is_under(op) || bag::distinct(whole) <= SMALL_BAG {
-            return Some(());
-        }
-        let (mut fewest, mut best) = (MANY_CANDIDATES, 0);
-        for (plan, &filter) in filters.iter().enumerate() {
-            let count = bag::count(whole, filter, fewest);
-            require(count > 0)?;
-            if count < fewest {
-                (fewest, best) = (count, plan);
+    fn best_start(&mut self, whole: &Term, filters: &[Filter]) -> Option<()> {
+        let sparsest = |most: usize| {
+            let (mut fewest, mut best) = (most, None);
+            for (plan, &filter) in filters.iter().enumerate() {
+                let count = bag::count(whole, filter, fewest);
+                if count < fewest {
+                    (fewest, best) = (count, Some((plan, count)));
+                }
+                if fewest <= 2 {
+                    break;
+                }
             }
-            if fewest <= 2 {
-                break;
-            }
-        }
-        if fewest == MANY_CANDIDATES {
-            let bounds = filters.iter().map(|&filter| bag::span(whole, filter));
-            best = bounds.enumerate().min_by_key(|&(_, bound)| bound).map_or(0, |(plan, _)| plan);
-        }
+            best
+        };
+        let by_symbol =
+            || filters.iter().map(|&filter| bag::span(whole, filter)).enumerate().min_by_key(|plan| plan.1);
+        let (best, count) =
+            [FEW_CANDIDATES, MANY_CANDIDATES].into_iter().find_map(sparsest).or_else(by_symbol)?;
+        require(count > 0)?;
         self.better_plan = best;
         require(best == 0)
     }

@@ -57,10 +57,9 @@ fn usable_sorts(theory: &Theory, op: SymbolId, sort: SortId) -> Vec<SortId> {
 /// The largest share of a repeated variable, if that is one element, as it is when a set gains an
 /// element that it has.
 fn sole_candidate<'a>(theory: &Theory, share: &Share, whole: &'a Term) -> Option<(usize, &'a Entry)> {
-    let filter = Filter { repeated: true, ..Filter::default() };
-    let (rank, entry) = (share.times > 1).then(|| bag::find(whole, 0, filter))??;
+    let (rank, entry) = (share.times > 1).then(|| bag::find(whole, 0, Filter::REPEATED))??;
     let fits = entry.count / share.times == 1 && theory.has_sort(&entry.term, share.sort);
-    (fits && bag::find(whole, rank + 1, filter).is_none()).then_some((rank, entry))
+    (fits && bag::find(whole, rank + 1, Filter::REPEATED).is_none()).then_some((rank, entry))
 }
 
 impl Machine {
@@ -89,7 +88,7 @@ impl Machine {
             let (part, rest) = if takes_it { (full, empty) } else { (empty, full) };
             return answer(Term::index(step + 1), part, rest);
         }
-        let filter = Filter { repeated: share.times > 1, ..Filter::default() };
+        let filter = if share.times > 1 { Filter::REPEATED } else { Filter::default() };
         let takes_whole = share.greedy && share.times == 1 && theory.has_sort(whole, share.sort);
         if state.is_nothing() && takes_whole {
             return answer(Term::index(0), whole.clone(), theory.empty(op));

@@ -54,12 +54,25 @@ impl Signature {
         }
         let mut symbols = declared;
         symbols.push(Symbol { role: Role::Variable, ..Symbol::default() });
-        let mut order: Vec<usize> = (0..symbols.len()).collect();
-        order.sort_by_key(|&place| symbols[place].arity());
-        let mut ids = vec![SymbolId(0); order.len()];
-        (0..).map(SymbolId).zip(order).for_each(|(id, place)| ids[place] = id);
-        // Symbols are large, and this moves each only once.
-        symbols.sort_by_cached_key(Symbol::arity);
+        let arities: Vec<usize> = symbols.iter().map(Symbol::arity).collect();
+        let mut next_ids = vec![0; arities.iter().max().map_or(0, |most| most + 2)];
+        arities.iter().for_each(|&arity| next_ids[arity + 1] += 1);
+        (1..next_ids.len()).for_each(|arity| next_ids[arity] += next_ids[arity - 1]);
+        let number = |&arity: &usize| {
+            next_ids[arity] += 1;
+            SymbolId(next_ids[arity] - 1)
+        };
+        let mut ids: Vec<SymbolId> = arities.iter().map(number).collect();
+        // Symbols are large, and each swap puts one in its place.
+        let mut targets = ids.clone();
+        for place in 0..symbols.len() {
+            while let target = targets[place].index()
+                && target != place
+            {
+                symbols.swap(place, target);
+                targets.swap(place, target);
+            }
+        }
         for symbol in &mut symbols {
             symbol.kind = symbol.profiles.first().map(|profile| sorts.kind(profile.range));
         }

@@ -31,6 +31,10 @@ fn equal_nodes<'a>(mut left: &'a Term, mut right: &'a Term, depth: u32) -> bool 
         if mine.symbol != theirs.symbol || hashes.0 != hashes.1 && hashes.0 != 0 && hashes.1 != 0 {
             return false;
         }
+        if let Some((ours, others, false)) = left.first_difference(right) {
+            (left, right) = (ours, others);
+            continue;
+        }
         let (ours, others) = match mine.shape {
             Shape::Free | Shape::Tower if mine.shape == theirs.shape => (left.children(), right.children()),
             Shape::List | Shape::Slice => (left.args(), right.args()),

@@ -12,7 +12,7 @@ pub(crate) use identity::mix;
 pub use order::compare_text;
 pub(crate) use order::early_rank;
 pub use raw::Term;
-pub(crate) use raw::{Entry, Shape};
+pub(crate) use raw::{Entry, Finger, Shape};
 
 use crate::SymbolId;
 

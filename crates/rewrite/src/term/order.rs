@@ -35,11 +35,20 @@ fn compare_words(left: &Term, right: &Term) -> Option<Ordering> {
     (a == b || a & b & 1 == 1 && a | b >= 0).then(|| a.cmp(&b))
 }
 
+/// Whether two terms are equal at a glance.
+#[inline(always)]
+fn is_copy(left: &Term, right: &Term) -> bool {
+    left.word() == right.word()
+        || (left.header().zip(right.header()))
+            .is_some_and(|(a, b)| a.shape == Shape::Free && b.shape == Shape::Free && a.symbol == b.symbol)
+            && left.first_difference(right).is_none()
+}
+
 impl Theory {
     /// Compares by top symbol, then by arguments.
     #[inline(always)]
     pub fn compare(&self, left: &Term, right: &Term) -> Ordering {
-        self.compare_at(left, right, 0)
+        compare_words(left, right).unwrap_or_else(|| self.compare_downwards(left, right))
     }
 
     /// The same for terms with one top symbol, which a first argument that is a number often decides.
@@ -51,6 +60,40 @@ impl Theory {
             return order;
         }
         self.compare(left, right)
+    }
+
+    /// Follows the first arguments that differ as words. They nearly always differ as terms too,
+    /// and then there is no need to come back up.
+    #[inline(never)]
+    fn compare_downwards(&self, left: &Term, right: &Term) -> Ordering {
+        let (mut a, mut b, mut passed_by) = (left, right, false);
+        loop {
+            while let Some((mine, theirs, more)) = a.first_difference(b) {
+                (a, b, passed_by) = (mine, theirs, passed_by | more);
+            }
+            let (Some(mine), Some(theirs)) = (a.header(), b.header()) else { break };
+            if mine.symbol != theirs.symbol || mine.shape != Shape::Leaf || theirs.shape != Shape::Leaf {
+                break;
+            }
+            let (ours, others) = (a.entries(), b.entries());
+            if ours.len() != others.len() {
+                return ours.len().cmp(&others.len());
+            }
+            let differ = |(a, b): &(&Entry, &Entry)| !is_copy(&a.term, &b.term) || a.count != b.count;
+            let Some((ours, others)) = ours.iter().zip(others).find(differ) else { break };
+            if ours.count != others.count {
+                return ours.count.cmp(&others.count);
+            }
+            (a, b, passed_by) = (&ours.term, &others.term, true);
+        }
+        let by_words = compare_words(a, b).unwrap_or_else(|| self.symbol_of(a).cmp(&self.symbol_of(b)));
+        by_words.then_with(|| self.compare_fully([a, b], passed_by.then_some([left, right])))
+    }
+
+    #[inline(never)]
+    fn compare_fully(&self, [a, b]: [&Term; 2], wholes: Option<[&Term; 2]>) -> Ordering {
+        let of_wholes = || wholes.map_or(Ordering::Equal, |[left, right]| self.compare_tops(left, right, 0));
+        self.compare_tops(a, b, 0).then_with(of_wholes)
     }
 
     #[inline(always)]

@@ -110,14 +110,16 @@ impl Theory {
         root
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn largest_bag(&self, op: SymbolId, parts: &[Term]) -> Option<usize> {
-        let bags = (0..parts.len()).filter(|&index| parts[index].is_under(op));
-        bags.reduce(
-            |best, other| {
-                if bag::distinct(&parts[other]) > bag::distinct(&parts[best]) { other } else { best }
-            },
-        )
+        let mut best: Option<usize> = None;
+        for (index, part) in parts.iter().enumerate() {
+            if part.is_under(op) && best.is_none_or(|best| bag::distinct(part) > bag::distinct(&parts[best]))
+            {
+                best = Some(index);
+            }
+        }
+        best
     }
 
     /// The multiset of entries that are distinct, ascending, and taken from `whole`.

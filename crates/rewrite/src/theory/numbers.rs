@@ -18,7 +18,7 @@ impl Theory {
     }
 
     /// Whether a term is known to be normal, even if it was built without reducing.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn is_settled(&self, term: &Term) -> bool {
         match term.header() {
             Some(_) => term.is_normal(),
@@ -71,10 +71,12 @@ impl Theory {
     pub fn float(&self, symbol: SymbolId, value: f64) -> Term {
         let value = value + 0.0;
         let immediate = self.immediates.floats.is_some_and(|(own, _)| own == symbol);
-        Term::small_float(value).filter(|_| immediate).unwrap_or_else(|| {
-            let sort = self.signature.literal_sort(symbol, &value.to_le_bytes());
-            self.settled(symbol, Term::boxed_float(symbol, sort, value))
-        })
+        Term::small_float(value).filter(|_| immediate).unwrap_or_else(|| self.float_node(symbol, value))
+    }
+
+    fn float_node(&self, symbol: SymbolId, value: f64) -> Term {
+        let sort = self.signature.literal_sort(symbol, &value.to_le_bytes());
+        self.settled(symbol, Term::boxed_float(symbol, sort, value))
     }
 
     /// The literal of a string-like operator.

@@ -53,7 +53,7 @@ impl Compiler<'_> {
         let symbol = pattern.symbol().filter(|_| self.theory.is_stable(pattern));
         let index = symbol.and_then(|symbol| self.theory.info(symbol).index_argument);
         let features = index.map_or(0, |index| self.features(&pattern.arguments()[index]));
-        Filter { symbol, features, repeated: count > 1 }
+        Filter { symbol, mask: if count > 1 { Filter::REPEATED.mask } else { features } }
     }
 
     /// The best way to find `pattern`'s element with what is bound now.
@@ -77,8 +77,18 @@ impl Compiler<'_> {
         matches!(role, Some(Role::True | Role::False))
     }
 
-    fn emit_pick(&mut self, bag: Reg, key: Reg, pick: Pick) -> (Reg, Reg) {
-        let cursor = self.word(&Term::index(0));
+    /// The cursor of an element that a scan for `pick` can start after, as elements ascend by symbol.
+    fn scan_start(&self, rest: &Rest, pick: Pick) -> Option<Reg> {
+        let wanted = pick.filter.symbol.filter(|_| pick.lookup == Lookup::Scan && pick.filter.mask == 0)?;
+        let stable = rest.picks.iter().filter(|picked| self.theory.is_stable(&picked.pattern));
+        let earlier = stable.filter(|picked| picked.pattern.symbol() < Some(wanted));
+        earlier.max_by_key(|picked| picked.pattern.symbol()).map(|picked| picked.cursor)
+    }
+
+    fn emit_pick(&mut self, bag: Reg, key: Reg, pick: Pick, start: Option<Reg>) -> (Reg, Reg) {
+        let cursor = self.immediate_register();
+        let zero = Instr::Word { dst: cursor, word: Term::index(0).word() };
+        self.emit(start.map_or(zero, |src| Instr::Move { dst: cursor, src }));
         let retry = self.here();
         let dst = self.register_with(Register { stable: self.facts(bag).stable, ..Register::default() });
         self.emit(Instr::Pick { dst, bag, key, cursor, pick, otherwise: self.scope.fail });
@@ -115,7 +125,7 @@ impl Compiler<'_> {
     pub(in crate::compile) fn start_from_new(&mut self, goal: &mut BagGoal, index: usize, new: Reg) {
         let pattern = goal.singles[index].0.clone();
         let pick = Pick { op: goal.rest.op, filter: self.filter(&pattern, 1), lookup: Lookup::Scan };
-        let (term, _) = self.emit_pick(new, new, pick);
+        let (term, _) = self.emit_pick(new, new, pick, None);
         self.match_element(self.element(goal, &pattern, term), pick);
         goal.matched = Some((pattern, term));
     }
@@ -132,7 +142,7 @@ impl Compiler<'_> {
             (_, Lookup::FirstArgument) => self.instance(&pattern.arguments()[0]),
         };
         let pick = Pick { op: goal.rest.op, filter: self.filter(&pattern, count), lookup };
-        let (term, cursor) = self.emit_pick(goal.rest.bag, key, pick);
+        let (term, cursor) = self.emit_pick(goal.rest.bag, key, pick, self.scan_start(&goal.rest, pick));
         let picked = Picked { pattern: pattern.clone(), cursor, count };
         let mut rivals = goal.rest.clone();
         rivals.picks.retain(|other| self.may_coincide(&other.pattern, &pattern));

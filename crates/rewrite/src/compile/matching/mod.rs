@@ -169,7 +169,14 @@ impl Compiler<'_> {
             _ => return self.match_literal(pattern, term),
         };
         self.remember(&subject);
-        match (self.theory.info(symbol).structure, pattern.form()) {
+        let structure = self.theory.info(symbol).structure;
+        // These goals may wait long for their turn, and this much can be ruled out at once.
+        if matches!(structure, Structure::Pair | Structure::List | Structure::Bag)
+            && self.theory.is_stable(pattern)
+        {
+            self.test_symbol(term, symbol, fail);
+        }
+        match (structure, pattern.form()) {
             (_, Form::Tower(_, height, base)) => {
                 let lower = self.lower_tower(term, symbol, height);
                 self.push_match(&subject, base, lower, self.rawness_of_part(subject.rawness, symbol));

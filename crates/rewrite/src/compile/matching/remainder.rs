@@ -2,11 +2,11 @@
 
 use std::cmp::Reverse;
 
-use super::BagGoal;
+use super::{BagGoal, Goal};
 use crate::compile::Compiler;
 use crate::compile::scope::{Rawness, Value};
-use crate::ir::{Instr, Reg, Service, Share, Test};
-use crate::{Expr, SortId, SymbolId, Variable};
+use crate::ir::{Filter, Instr, Lookup, Pick, Reg, Service, Share, Test};
+use crate::{Expr, SortId, SymbolId, Term, Variable};
 
 impl Compiler<'_> {
     pub(super) fn match_remainder(&mut self, goal: BagGoal) {
@@ -66,18 +66,29 @@ impl Compiler<'_> {
     /// The general case. The last subpattern takes the rest; with extension, as much as it can.
     fn divide(&mut self, mut goal: BagGoal, picked: usize, rawness: Rawness) {
         let op = goal.rest.op;
-        let mut rest = self.build_rest(&goal.rest);
+
         let (bound, mut open): (Vec<_>, Vec<_>) =
             std::mem::take(&mut goal.flexible).into_iter().partition(|(pattern, _)| self.is_bound(pattern));
-        for (pattern, times) in bound {
-            let value = self.instance(&pattern);
-            rest = self.attempt(Service::Difference(op, times), &[rest, value], 1)[0];
-        }
+
         let breadth = |pattern: &Expr| self.theory.sorts().at_or_below(self.sort_bound(pattern, op)).count();
         open.sort_by_key(|(pattern, times)| (Reverse(*times), breadth(pattern)));
         let unconstrained = open.iter().all(|(pattern, times)| {
             pattern.as_variable().is_some_and(|variable| self.scope.constraints.get(variable) == Some(times))
         });
+        if unconstrained && self.scope.commits && bound.is_empty() && self.one_element_will_do(op, &open) {
+            goal.singles.push(open.remove(0));
+            return self.match_one_then_rest(BagGoal { flexible: open, ..goal });
+        }
+        let mut rest = self.build_rest(&goal.rest);
+        for (pattern, times) in bound {
+            let value = self.instance(&pattern);
+            rest = self.attempt(Service::Difference(op, times), &[rest, value], 1)[0];
+        }
+        if let Some(&(ref pattern, 2..)) = open.first()
+            && !self.theory.may_match_identity(pattern, op)
+        {
+            self.require_repeats(op, rest);
+        }
         let (kept, earlier) = (self.scope.temporaries.len(), self.scope.fail);
         if open.is_empty() && goal.extension.is_none() {
             self.attempt(Service::Size { op, size: 0, exact: true }, &[rest], 0);
@@ -113,6 +124,33 @@ impl Compiler<'_> {
         if unconstrained && self.scope.commits {
             self.scope.fail = self.unwinding(kept, earlier);
         }
+    }
+
+    /// Whether the first of two variables can take one element whenever it can take more, because
+    /// the second can take the others. Smaller shares are tried first, so nothing else changes.
+    fn one_element_will_do(&self, op: SymbolId, open: &[(Expr, u32)]) -> bool {
+        let [(first, 1), (second, 1)] = open else { return false };
+        let (lower, upper) = (self.sort_bound(first, op), self.sort_bound(second, op));
+        !self.theory.may_match_identity(first, op)
+            && self.theory.sorts().leq(lower, upper)
+            && [lower, upper].into_iter().all(|sort| self.theory.is_hereditary(op, sort))
+    }
+
+    /// As a look-up, which leaves the rest to be built in place once the statement applies.
+    fn match_one_then_rest(&mut self, goal: BagGoal) {
+        let (kept, earlier) = (self.scope.temporaries.len(), self.scope.fail);
+        self.advance_bag(goal);
+        if let Some(Goal::Bag(goal)) = self.scope.goals.pop() {
+            self.match_remainder(goal);
+        }
+        self.scope.fail = self.unwinding(kept, earlier);
+    }
+
+    /// Fails at once in the usual case, in which no element is there twice.
+    fn require_repeats(&mut self, op: SymbolId, bag: Reg) {
+        let (cursor, dst) = (self.word(&Term::index(0)), self.register());
+        let pick = Pick { op, filter: Filter::REPEATED, lookup: Lookup::Scan };
+        self.emit(Instr::Pick { dst, bag, key: bag, cursor, pick, otherwise: self.scope.fail });
     }
 
     fn take_all(&mut self, op: SymbolId, rest: Reg, times: u32, may_be_empty: bool) -> Reg {

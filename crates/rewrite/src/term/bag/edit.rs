@@ -3,12 +3,11 @@
 use std::cell::Cell;
 use std::cmp::Ordering;
 
-use super::find::partition;
-use super::{REPEATED, child_holding, distinct, first_under, is_branch};
-use crate::term::{Entry, Shape, Term};
+use super::{REPEATED, child_holding, distinct, first_under, hints, is_branch};
+use crate::term::{Entry, Finger, Shape, Term};
 use crate::{SymbolId, Theory};
 
-const MAX_ENTRIES: usize = 32;
+pub const MAX_ENTRIES: usize = 32;
 /// A node with fewer entries joins a neighbour that has room.
 const MIN_ENTRIES: usize = 4;
 
@@ -62,7 +61,8 @@ pub fn from_sorted(op: SymbolId, entries: impl ExactSizeIterator<Item = Entry>) 
 /// Adds an element as often as its entry says.
 #[inline]
 pub fn insert(theory: &Theory, op: SymbolId, root: &mut Term, entry: Entry) {
-    insert_under(theory, op, root, entry);
+    let rank = hints::place(theory, root, &entry.term).and_then(Result::err);
+    insert_under(theory, op, root, entry, rank);
     if root.entries().len() > MAX_ENTRIES {
         let upper = split(op, root);
         *root = node_of(Shape::Branch, op, [summary(root.take()), summary(upper)].into_iter());
@@ -79,45 +79,71 @@ fn split(op: SymbolId, node: &mut Term) -> Term {
     upper
 }
 
-/// Returns whether the element is new. The node may be left with one entry too many.
+/// Bisects `entries`, after two probes at a warm finger. Gives the place and the finger for it.
 #[inline(always)]
-fn insert_under(theory: &Theory, op: SymbolId, node: &mut Term, new: Entry) -> bool {
-    if is_branch(node) {
-        return insert_in_branch(theory, op, node, new);
-    }
-    let (mut low, mut high) = (0, node.entries().len());
+fn locate(entries: &[Entry], finger: Finger, order: impl Fn(&Entry) -> Ordering) -> (usize, bool, Finger) {
+    let (mut low, mut high, last) = (0, entries.len(), usize::from(finger.index));
+    let mut middle = if finger.is_warm { last.min(high.saturating_sub(1)) } else { high / 2 };
+    let (mut stays_near, mut is_found) = (finger.is_warm, false);
     while low < high {
-        let middle = (low + high) / 2;
-        let old = &node.entries()[middle];
-        match old.symbol.cmp(&new.symbol).then_with(|| theory.compare_alike(&old.term, &new.term)) {
-            Ordering::Less => low = middle + 1,
-            Ordering::Greater => high = middle,
-            Ordering::Equal => {
-                let mut editor = node.edit(0);
-                let old = &mut editor.entries()[middle];
-                old.count = old.count.checked_add(new.count).unwrap_or_else(|| {
-                    OVERFLOWED.set(true);
-                    u32::MAX
-                });
-                old.mask |= REPEATED;
-                return false;
-            }
+        match order(&entries[middle]) {
+            Ordering::Less => (low, middle) = (middle + 1, middle + 1),
+            Ordering::Greater => (high, middle) = (middle, middle.wrapping_sub(1)),
+            Ordering::Equal => (low, high, is_found) = (middle, middle, true),
+        }
+        if !std::mem::take(&mut stays_near) {
+            middle = (low + high) / 2;
         }
     }
-    node.edit(1).insert(low, new);
-    true
+    (low, is_found, Finger { index: low as u16, is_warm: low.wrapping_sub(last) <= 1 })
 }
 
-fn insert_in_branch(theory: &Theory, op: SymbolId, node: &mut Term, new: Entry) -> bool {
-    let index = partition(&node.entries()[1..], |child| {
-        let by_term = || theory.compare_alike(&first_under(child).term, &new.term);
-        child.symbol.cmp(&new.symbol).then_with(by_term).is_le()
+/// Returns whether the element is new, as it is if its `rank` is known. The node may be left with
+/// one entry too many.
+#[inline(always)]
+fn insert_under(theory: &Theory, op: SymbolId, node: &mut Term, new: Entry, rank: Option<usize>) -> bool {
+    if is_branch(node) {
+        return insert_in_branch(theory, op, node, new, rank);
+    }
+    if let Some(rank) = rank {
+        node.edit(1).insert(rank, new);
+        return true;
+    }
+    let (index, is_found, finger) = locate(node.entries(), node.finger(), |old| {
+        old.symbol.cmp(&new.symbol).then_with(|| theory.compare_alike(&old.term, &new.term))
     });
+    let mut editor = node.edit(usize::from(!is_found));
+    editor.point(finger);
+    if !is_found {
+        editor.insert(index, new);
+        return true;
+    }
+    let old = &mut editor.entries()[index];
+    old.count = old.count.checked_add(new.count).unwrap_or_else(|| {
+        OVERFLOWED.set(true);
+        u32::MAX
+    });
+    old.mask |= REPEATED;
+    false
+}
+
+fn insert_in_branch(theory: &Theory, op: SymbolId, node: &mut Term, new: Entry, rank: Option<usize>) -> bool {
+    let (index, within, finger) = match rank.and_then(|rank| child_holding(node.entries(), rank)) {
+        Some((index, within)) => (index, Some(within), node.finger()),
+        None => {
+            let (index, _, finger) = locate(&node.entries()[1..], node.finger(), |child| {
+                let by_term = || theory.compare_alike(&first_under(child).term, &new.term);
+                child.symbol.cmp(&new.symbol).then_with(by_term).then(Ordering::Less)
+            });
+            (index, None, finger)
+        }
+    };
     let mut editor = node.edit(0);
+    editor.point(finger);
     let child = &mut editor.entries()[index];
     child.symbol = child.symbol.min(new.symbol);
     child.mask |= new.mask;
-    let added = insert_under(theory, op, &mut child.term, new);
+    let added = insert_under(theory, op, &mut child.term, new, within);
     if added {
         child.count += 1;
     } else {
@@ -156,6 +182,8 @@ fn remove_under(node: &mut Term, rank: usize, count: u32) -> (bool, u16) {
         return remove_in_branch(node, rank, count);
     }
     let mut editor = node.edit(0);
+    // A rule mostly puts back a changed form of what it takes.
+    editor.point(Finger { index: rank as u16, is_warm: true });
     let entry = &mut editor.entries()[rank];
     entry.count -= count;
     match entry.count {

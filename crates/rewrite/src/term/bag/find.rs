@@ -1,7 +1,9 @@
 //! Look-ups in a multiset.
 
 use std::cmp::Ordering;
+use std::ops::ControlFlow;
 
+use super::hints::{self, Key};
 use super::{REPEATED, distinct, entry_at, first_under, is_branch};
 use crate::term::{Entry, Term};
 use crate::{SymbolId, Theory};
@@ -12,12 +14,13 @@ pub struct Filter {
     /// Its top symbol.
     pub symbol: Option<SymbolId>,
     /// Mask bits of which it has at least one; zero asks for none.
-    pub features: u16,
-    /// Whether it occurs more than once.
-    pub repeated: bool,
+    pub mask: u16,
 }
 
 impl Filter {
+    /// Any element that occurs more than once.
+    pub(crate) const REPEATED: Self = Self { symbol: None, mask: REPEATED };
+
     #[inline(always)]
     fn symbols(self) -> (SymbolId, SymbolId) {
         self.symbol.map_or((SymbolId(0), SymbolId(u16::MAX)), |symbol| (symbol, symbol))
@@ -25,7 +28,7 @@ impl Filter {
 
     #[inline(always)]
     pub(crate) fn admits_mask(self, mask: u16) -> bool {
-        (self.features == 0 || mask & self.features != 0) && (!self.repeated || mask & REPEATED != 0)
+        self.mask == 0 || mask & self.mask != 0
     }
 }
 
@@ -33,67 +36,67 @@ impl Filter {
 #[inline(always)]
 pub fn find(node: &Term, from: usize, filter: Filter) -> Option<(usize, &Entry)> {
     if is_branch(node) {
-        return find_in_branch(node.entries(), from, filter);
-    }
-    let (entries, (lowest, highest)) = (node.entries(), filter.symbols());
-    let mut rank = from;
-    while entries.get(rank)?.symbol < lowest {
-        rank += 1;
-    }
-    loop {
-        let entry = entries.get(rank).filter(|entry| entry.symbol <= highest)?;
-        if filter.admits_mask(entry.mask) {
-            return Some((rank, entry));
-        }
-        rank += 1;
+        find_in_tree(node, from, filter)
+    } else {
+        find_in_leaf(node.entries(), from, filter)
     }
 }
 
-/// The subtrees that may hold an element that passes, each with the rank of its first element.
 #[inline(always)]
-fn promising(children: &[Entry], filter: Filter) -> impl Iterator<Item = (usize, &Entry)> {
-    let (lowest, highest) = filter.symbols();
-    let (mut first, mut end) = (0, 0);
-    while children.get(first + 1).is_some_and(|next| next.symbol < lowest) {
-        end += children[first].count as usize;
-        first += 1;
+pub fn find_in_leaf(entries: &[Entry], from: usize, filter: Filter) -> Option<(usize, &Entry)> {
+    let ((lowest, highest), mut rank) = (filter.symbols(), from);
+    if filter.mask == 0 {
+        while entries.get(rank)?.symbol < lowest {
+            rank += 1;
+        }
+    } else {
+        while entries.get(rank)?.mask & filter.mask == 0 || entries[rank].symbol < lowest {
+            rank += 1;
+        }
     }
-    (children[first..].iter().take_while(move |child| child.symbol <= highest))
-        .map(move |child| {
-            end += child.count as usize;
-            (end - child.count as usize, child)
-        })
-        .filter(move |(_, child)| filter.admits_mask(child.mask))
+    Some((rank, &entries[rank])).filter(|(_, entry)| entry.symbol <= highest)
 }
 
 #[inline(never)]
-fn find_in_branch(children: &[Entry], from: usize, filter: Filter) -> Option<(usize, &Entry)> {
-    for (start, child) in promising(children, filter) {
-        if start + child.count as usize > from
-            && let Some((rank, entry)) = find(&child.term, from.saturating_sub(start), filter)
-        {
-            return Some((start + rank, entry));
-        }
-    }
-    None
+fn find_in_tree(root: &Term, from: usize, filter: Filter) -> Option<(usize, &Entry)> {
+    visit(root.entries(), 0, from, filter, &mut |rank, entry| ControlFlow::Break((rank, entry))).break_value()
 }
 
-/// The number of distinct elements that pass the filter, or `most` if there are more.
-pub(super) fn count(node: &Term, filter: Filter, most: usize) -> usize {
-    if !is_branch(node) {
-        let (lowest, highest) = filter.symbols();
-        let from = node.entries().partition_point(|entry| entry.symbol < lowest);
-        let run = node.entries()[from..].iter().take_while(|entry| entry.symbol <= highest);
-        return run.filter(|entry| filter.admits_mask(entry.mask)).take(most).count();
-    }
-    let mut total = 0;
-    for (_, child) in promising(node.entries(), filter) {
-        total += count(&child.term, filter, most - total);
-        if total == most {
+/// Shows `visitor` the elements of rank `from` or more that pass, under children that start at rank `end`.
+pub(super) fn visit<'a, B>(
+    children: &'a [Entry],
+    mut end: usize,
+    from: usize,
+    filter: Filter,
+    visitor: &mut impl FnMut(usize, &'a Entry) -> ControlFlow<B>,
+) -> ControlFlow<B> {
+    let (lowest, highest) = filter.symbols();
+    for (index, child) in children.iter().enumerate() {
+        let start = end;
+        end += child.count as usize;
+        if child.symbol > highest {
             break;
         }
+        if !filter.admits_mask(child.mask)
+            || end <= from
+            || children.get(index + 1).is_some_and(|next| next.symbol < lowest)
+        {
+            continue;
+        }
+        if is_branch(&child.term) {
+            visit(child.term.entries(), start, from, filter, visitor)?;
+            continue;
+        }
+        let (leaf, mut next) = (child.term.entries(), from.saturating_sub(start));
+        if child.symbol < lowest {
+            next = next.max(partition(leaf, |entry| entry.symbol < lowest));
+        }
+        while let Some((rank, entry)) = find_in_leaf(leaf, next, filter) {
+            visitor(start + rank, entry)?;
+            next = rank + 1;
+        }
     }
-    total
+    ControlFlow::Continue(())
 }
 
 /// The number of distinct elements with a top symbol that the filter allows.
@@ -107,7 +110,7 @@ pub fn span(root: &Term, filter: Filter) -> usize {
 /// The number of leading entries that `is_before` holds for. The library's version calls it from
 /// two places, and so does not inline it.
 #[inline(always)]
-pub(super) fn partition(entries: &[Entry], is_before: impl Fn(&Entry) -> bool) -> usize {
+fn partition(entries: &[Entry], is_before: impl Fn(&Entry) -> bool) -> usize {
     let (mut low, mut high) = (0, entries.len());
     while low < high {
         let middle = (low + high) / 2;
@@ -143,6 +146,11 @@ fn lower_bound(root: &Term, symbol: SymbolId, order: impl Fn(&Term) -> Ordering)
 #[inline]
 pub fn find_equal<'a>(theory: &Theory, root: &'a Term, wanted: &Term) -> Option<(usize, &'a Entry)> {
     let symbol = theory.symbol_of(wanted);
+    // Equations mostly look for a constant that is not there, and constants come first.
+    root.entries().first().filter(|first| first.symbol <= symbol)?;
+    if let Some(place) = hints::place(theory, root, wanted) {
+        return place.ok().and_then(|rank| Some((rank, entry_at(root, rank)?)));
+    }
     lower_bound(root, symbol, |element| theory.compare_alike(element, wanted))
         .filter(|(_, entry)| entry.term == *wanted)
 }
@@ -158,20 +166,26 @@ pub fn find_keyed<'a>(
     key: &Term,
     filter: Filter,
 ) -> Option<(usize, &'a Entry)> {
-    let order = |element: &Term| theory.compare(&element.children()[0], key);
-    let (mut rank, mut entry) = match from {
-        0 if is_branch(root) && key.header().is_some() => {
-            super::hints::first_with_key(root, symbol, key, || lower_bound(root, symbol, order))?
-        }
-        0 => lower_bound(root, symbol, order)?,
-        _ => (from, entry_at(root, from)?),
+    let hinted = Key::new(root, symbol, key);
+    let has_key = |entry: &&Entry| {
+        hinted.map_or_else(
+            || entry.symbol == symbol && entry.term.children()[0] == *key,
+            |key| key.is_of(entry),
+        )
     };
-    while entry.symbol == symbol && entry.term.children()[0] == *key {
-        if filter.admits_mask(entry.mask) {
-            return Some((rank, entry));
+    let (mut rank, mut entry) = match from {
+        0 if let Some(found) = hinted.and_then(|key| key.recall(root)) => found,
+        0 => {
+            let order = |element: &Term| theory.compare(&element.children()[0], key);
+            let found = lower_bound(root, symbol, order).filter(|(_, entry)| has_key(entry))?;
+            hinted.inspect(|key| key.remember(found.0));
+            found
         }
+        _ => (from, entry_at(root, from).filter(has_key)?),
+    };
+    while !filter.admits_mask(entry.mask) {
         rank += 1;
-        entry = entry_at(root, rank)?;
+        entry = entry_at(root, rank).filter(has_key)?;
     }
-    None
+    Some((rank, entry))
 }

@@ -12,7 +12,7 @@ mod scans;
 use smallvec::SmallVec;
 
 pub use edit::{from_sorted, insert, overflowed, remove, replace};
-pub use find::{Filter, find, find_equal, find_keyed, span};
+pub use find::{Filter, find, find_equal, find_in_leaf, find_keyed, span};
 pub use scans::{count, scan};
 
 use super::{Entry, Shape, Term};
@@ -37,23 +37,40 @@ pub fn distinct(node: &Term) -> usize {
     }
 }
 
+/// Whether there are more distinct elements than one leaf can hold.
+#[inline]
+pub fn is_large(root: &Term) -> bool {
+    let mut total = 0;
+    is_branch(root)
+        && root.entries().iter().any(|child| {
+            total += child.count as usize;
+            total > edit::MAX_ENTRIES
+        })
+}
+
 /// The number of elements, counting repeats.
 pub fn size(node: &Term) -> usize {
     let deep = is_branch(node);
     let weight = |entry: &Entry| {
-        if deep && entry.mask & REPEATED != 0 { size(&entry.term) } else { entry.count as usize }
+        if entry.mask & REPEATED != 0 && deep { size(&entry.term) } else { entry.count as usize }
     };
     node.entries().iter().map(weight).sum()
 }
 
 /// The element of this rank, if there is one.
 #[inline]
-pub fn entry_at(mut node: &Term, mut rank: usize) -> Option<&Entry> {
+pub fn entry_at(root: &Term, rank: usize) -> Option<&Entry> {
+    leaf_holding(root, rank).and_then(|(leaf, index)| leaf.get(index))
+}
+
+/// The leaf in which this rank lies, and its index there.
+#[inline(always)]
+fn leaf_holding(mut node: &Term, mut rank: usize) -> Option<(&[Entry], usize)> {
     while is_branch(node) {
         let (child, within) = child_holding(node.entries(), rank)?;
         (node, rank) = (&node.entries()[child].term, within);
     }
-    node.entries().get(rank)
+    Some((node.entries(), rank))
 }
 
 #[inline(always)]

@@ -1,81 +1,116 @@
-//! Remembered scans of the large multiset that was scanned last.
+//! Remembered scans of large multisets.
 //!
 //! The rules of one operator mostly look for the same few elements, and are tried in turn on a
 //! multiset that changes only when one of them applies.
 
 use std::cell::Cell;
+use std::ops::ControlFlow;
 
 use super::find::{self, Filter};
-use super::{entry_at, is_branch};
-use crate::term::{Entry, Term, flag, mix};
+use crate::term::{Term, flag};
 
-const SLOTS: usize = 64;
-/// Tells a question about a count from one about a rank.
-const COUNT: usize = 1 << 29;
+const SLOTS: usize = 16;
+const MOST_CANDIDATES: usize = 16;
+/// How far a scan that needs only one candidate looks ahead.
+const FEW_CANDIDATES: usize = 3;
 
-#[derive(Clone, Copy)]
-struct Answer {
-    question: u64,
-    generation: u64,
-    value: usize,
+/// The first elements of one multiset that pass one filter.
+struct Candidates {
+    /// The multiset's word. A change to it, or a new node at its address, lacks `flag::SCANNED`.
+    subject: Cell<u64>,
+    filter: Cell<u32>,
+    len: Cell<usize>,
+    is_complete: Cell<bool>,
+    /// Each one's rank and word.
+    found: [Cell<(usize, u64)>; MOST_CANDIDATES],
 }
 
 struct Scans {
-    /// The multiset's word. A change to it, or a new node at its address, lacks `flag::SCANNED`.
-    subject: Cell<u64>,
-    generation: Cell<u64>,
-    answers: [Cell<Answer>; SLOTS],
+    /// The number of slots in use.
+    len: Cell<usize>,
+    slots: [Candidates; SLOTS],
 }
 
 thread_local! {
     static SCANS: Scans = const {
         Scans {
-            subject: Cell::new(0),
-            generation: Cell::new(0),
-            answers: [const { Cell::new(Answer { question: 0, generation: 0, value: 0 }) }; SLOTS],
+            len: Cell::new(0),
+            slots: [const {
+                Candidates {
+                    subject: Cell::new(0),
+                    filter: Cell::new(0),
+                    len: Cell::new(0),
+                    is_complete: Cell::new(false),
+                    found: [const { Cell::new((0, 0)) }; MOST_CANDIDATES],
+                }
+            }; SLOTS],
         }
     };
 }
 
-#[inline(always)]
-fn remembered(root: &Term, filter: Filter, number: usize, work: impl FnOnce() -> usize) -> usize {
-    let symbol = filter.symbol.map_or(u16::MAX, |symbol| symbol.0);
-    let question = u64::from(symbol) << 48
-        | u64::from(filter.features) << 32
-        | u64::from(filter.repeated) << 31
-        | number as u64;
-    SCANS.with(|scans| {
-        if scans.subject.replace(root.word()) != root.word() || !root.has(flag::SCANNED) {
+impl Scans {
+    /// The slot for a question. When a multiset has changed, or all are in use, all are forgotten.
+    #[inline(always)]
+    fn slot(&self, root: &Term, filter: Filter) -> &Candidates {
+        let filter =
+            u32::from(filter.symbol.map_or(u16::MAX, |symbol| symbol.0)) << 16 | u32::from(filter.mask);
+        if !root.has(flag::SCANNED) {
             root.mark(flag::SCANNED);
-            scans.generation.set(scans.generation.get() + 1);
+            self.len.set(0);
         }
-        let (slot, generation) = (&scans.answers[mix(0, question) as usize % SLOTS], scans.generation.get());
-        if (slot.get().question, slot.get().generation) != (question, generation) {
-            slot.set(Answer { question, generation, value: work() });
-        }
-        slot.get().value
-    })
-}
-
-/// The first element of rank `from` or more that passes the filter.
-#[inline(always)]
-pub fn scan(root: &Term, from: usize, filter: Filter) -> Option<(usize, &Entry)> {
-    if is_branch(root) && filter.features != 0 && from < COUNT {
-        scan_tree(root, from, filter)
-    } else {
-        find::find(root, from, filter)
+        let mut used = self.slots.iter().take(self.len.get());
+        used.find(|slot| slot.filter.get() == filter && slot.subject.get() == root.word()).unwrap_or_else(
+            || {
+                let index = self.len.get() % SLOTS;
+                let slot = &self.slots[index];
+                self.len.set(index + 1);
+                slot.subject.set(root.word());
+                slot.filter.set(filter);
+                slot.len.set(0);
+                slot.is_complete.set(false);
+                slot
+            },
+        )
     }
 }
 
-#[inline(never)]
-fn scan_tree(root: &Term, from: usize, filter: Filter) -> Option<(usize, &Entry)> {
-    let work = || find::find(root, from, filter).map_or(usize::MAX, |(rank, _)| rank);
-    let rank = Some(remembered(root, filter, from, work)).filter(|&rank| rank != usize::MAX)?;
-    Some((rank, entry_at(root, rank)?))
+impl Candidates {
+    /// Finds candidates until there are `most` or no more.
+    #[inline(never)]
+    fn extend(&self, root: &Term, filter: Filter, most: usize) {
+        let from = self.len.get().checked_sub(1).map_or(0, |last| self.found[last].get().0 + 1);
+        let ending = find::visit(root.entries(), 0, from, filter, &mut |rank, entry| {
+            self.found[self.len.replace(self.len.get() + 1)].set((rank, entry.term.word()));
+            if self.len.get() < most { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        });
+        self.is_complete.set(ending.is_continue());
+    }
 }
 
-/// The number of distinct elements that pass the filter, or `most` if there are more.
+/// The rank and word of the first element of a branch that passes and has rank `from` or more.
+#[inline(never)]
+pub fn scan(root: &Term, from: usize, filter: Filter) -> Option<(usize, u64)> {
+    SCANS.with(|scans| {
+        let slot = scans.slot(root, filter);
+        if from == 0 && slot.len.get() == 0 && !slot.is_complete.get() {
+            slot.extend(root, filter, FEW_CANDIDATES);
+        }
+        let known = slot.found.iter().take(slot.len.get()).map(Cell::get).find(|&(rank, _)| rank >= from);
+        if known.is_some() || slot.is_complete.get() {
+            return known;
+        }
+        find::find(root, from, filter).map(|(rank, entry)| (rank, entry.term.word()))
+    })
+}
+
+/// The number of distinct elements of a branch that pass, or `most` if there are more.
 #[inline]
-pub fn count(root: &Term, filter: Filter, most: u16) -> u16 {
-    remembered(root, filter, COUNT | usize::from(most), || find::count(root, filter, most.into())) as u16
+pub fn count(root: &Term, filter: Filter, most: usize) -> usize {
+    SCANS.with(|scans| {
+        let (slot, most) = (scans.slot(root, filter), most.min(MOST_CANDIDATES));
+        if slot.len.get() < most && !slot.is_complete.get() {
+            slot.extend(root, filter, most);
+        }
+        slot.len.get().min(most)
+    })
 }

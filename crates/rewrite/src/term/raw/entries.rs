@@ -20,12 +20,20 @@ pub struct Entry {
 
 #[repr(C, align(8))]
 pub struct Extent {
-    capacity: usize,
+    capacity: u32,
+    finger: Finger,
+}
+
+/// Where a node was changed last, and whether the next change is likely to be there too.
+#[derive(Clone, Copy, Default)]
+pub struct Finger {
+    pub index: u16,
+    pub is_warm: bool,
 }
 
 impl Extent {
     pub fn words(&self) -> usize {
-        1 + 2 * self.capacity
+        1 + 2 * self.capacity as usize
     }
 }
 
@@ -34,7 +42,7 @@ impl Term {
     #[inline]
     pub(crate) fn with_room(shape: Shape, symbol: SymbolId, room: usize) -> Self {
         assert!(matches!(shape, Shape::Leaf | Shape::Branch) && room < 1 << 15);
-        let extent = Extent { capacity: room.next_multiple_of(4) };
+        let extent = Extent { capacity: room.next_multiple_of(4) as u32, finger: Finger::default() };
         // SAFETY: the extent is written at once, and `len` is zero.
         unsafe {
             let description = description(shape as u8, 0, 0, symbol, SortId(0));
@@ -61,12 +69,22 @@ impl Term {
         }
     }
 
+    #[inline(always)]
+    fn extent(&self) -> &Extent {
+        assert!(matches!(self.shape(), Some(Shape::Leaf | Shape::Branch)));
+        // SAFETY: these shapes start with an extent.
+        unsafe { &*self.payload() }
+    }
+
+    #[inline(always)]
+    pub(crate) fn finger(&self) -> Finger {
+        self.extent().finger
+    }
+
     /// Makes this the only term that points to its node, with room for `more` entries.
     #[inline(always)]
     pub(crate) fn edit(&mut self, more: usize) -> Editor<'_> {
-        assert!(matches!(self.shape(), Some(Shape::Leaf | Shape::Branch)));
-        // SAFETY: these shapes start with an extent.
-        let capacity = unsafe { (*self.payload::<Extent>()).capacity };
+        let capacity = self.extent().capacity as usize;
         if self.is_unique() && self.entries().len() + more <= capacity {
             self.forget_derived();
         } else {
@@ -90,6 +108,7 @@ impl Term {
             }
             Editor(&mut copy).set_len(len);
         }
+        Editor(&mut copy).point(self.finger());
         *self = copy;
     }
 }
@@ -104,6 +123,12 @@ impl<'a> Editor<'a> {
     unsafe fn set_len(&mut self, len: usize) {
         // SAFETY: an editor's node is not shared.
         unsafe { (*(self.0.word() as *mut Header)).len = len as u16 }
+    }
+
+    #[inline(always)]
+    pub fn point(&mut self, finger: Finger) {
+        // SAFETY: an editor's node is not shared and starts with an extent.
+        unsafe { (*self.0.payload::<Extent>()).finger = finger }
     }
 
     #[inline(always)]
@@ -123,7 +148,7 @@ impl<'a> Editor<'a> {
         let len = self.len();
         // SAFETY: there is room for one more, and the entries from `index` on are moved up.
         unsafe {
-            assert!(index <= len && len < (*self.0.payload::<Extent>()).capacity);
+            assert!(index <= len && len < (*self.0.payload::<Extent>()).capacity as usize);
             let place = self.0.first_entry().add(index);
             if index < len {
                 place.copy_to(place.add(1), len - index);

@@ -24,7 +24,7 @@ use std::marker::PhantomData;
 use std::mem::ManuallyDrop;
 use std::num::NonZeroU64;
 
-pub use entries::Entry;
+pub use entries::{Entry, Finger};
 pub use release::destroy;
 
 use crate::{SortId, SymbolId};
@@ -241,6 +241,26 @@ impl Term {
                 std::slice::from_raw_parts(self.payload(), header.len.into())
             },
             _ => &[],
+        }
+    }
+
+    /// For two nodes of one free operator: the first arguments that differ as words, and whether
+    /// any follow them.
+    #[inline(always)]
+    pub(crate) fn first_difference<'a>(&'a self, other: &'a Self) -> Option<(&'a Self, &'a Self, bool)> {
+        let (mine, theirs) = (self.header()?, other.header()?);
+        // SAFETY: both are nodes. Their second words are equal but for the flags and the sort, so
+        // both hold `len` terms.
+        unsafe {
+            let [a, b] = [self, other].map(|node| (node.word() as *const u64).add(1).read());
+            let kept = description(u8::MAX, 0, u16::MAX, SymbolId(u16::MAX), SortId(0));
+            if (a ^ b) & kept != 0 || mine.shape != Shape::Free {
+                return None;
+            }
+            let len = usize::from(theirs.len);
+            let pair = |index| (&*self.payload::<Self>().add(index), &*other.payload::<Self>().add(index));
+            let index = (0..len).find(|&index| pair(index).0.word() != pair(index).1.word())?;
+            Some((pair(index).0, pair(index).1, index + 1 < len))
         }
     }
 
