@@ -6,7 +6,7 @@ use hashbrown::hash_map::Entry;
 use hashbrown::{DefaultHashBuilder, HashMap};
 use indexmap::IndexSet;
 use rwl_rewrite::{
-    KindId, LiteralClass, Profile, Role, Signature, SortError, SortId, Sorts, Symbol, SymbolId,
+    Axioms, KindId, LiteralClass, Profile, Role, Signature, SortError, SortId, Sorts, Symbol, SymbolId,
 };
 use rwl_syntax::{Diagnostic, Language, LiteralSyntax, Name, Notation, Span};
 use smallvec::SmallVec;
@@ -113,20 +113,32 @@ struct Grouper<'a> {
 impl<'a> Grouper<'a> {
     /// The sorts of a declaration's arguments and result; `None` where it is polymorphic.
     fn resolve(&self, operator: &Operator) -> Result<SmallVec<[Option<SortId>; 8]>, String> {
-        let resolve = |(name, polymorphic): (&TypeName, bool)| match name.resolve(self.sorts) {
-            _ if polymorphic => Ok(None),
-            None => Err(format!("there is no sort `{}`", name.sort)),
-            found => Ok(found),
-        };
-        operator.types().map(resolve).collect()
+        let mut types = SmallVec::new();
+        for (index, name) in operator.domain.iter().enumerate() {
+            types.push(self.resolve_type(operator, name, index + 1)?);
+        }
+        types.push(self.resolve_type(operator, &operator.range, 0)?);
+        Ok(types)
+    }
+
+    fn resolve_type(
+        &self,
+        operator: &Operator,
+        name: &TypeName,
+        number: usize,
+    ) -> Result<Option<SortId>, String> {
+        if operator.attributes.polymorphic.contains(&number) {
+            return Ok(None);
+        }
+        name.resolve(self.sorts).map(Some).ok_or_else(|| format!("there is no sort `{}`", name.sort))
     }
 
     /// Adds a declaration, at every kind if it is polymorphic, and gives one of its symbols.
     fn declare(&mut self, operator: &'a Arc<Operator>) -> Result<Option<usize>, String> {
         let (types, sorts, mut place) = (self.resolve(operator)?, self.sorts, None);
         let profile = |stand_in: SortId| {
-            let mut domain: SmallVec<[SortId; 8]> =
-                types.iter().map(|sort| sort.unwrap_or(stand_in)).collect();
+            let mut domain = SmallVec::new();
+            types.iter().for_each(|sort| domain.push(sort.unwrap_or(stand_in)));
             Profile { range: domain.pop().unwrap_or(stand_in), domain }
         };
         // The sort of a conditional is the least that holds both branches.
@@ -148,8 +160,9 @@ impl<'a> Grouper<'a> {
 
     fn add(&mut self, operator: &'a Arc<Operator>, mut profiles: Vec<Profile>) -> Result<usize, String> {
         let (attributes, first) = (&operator.attributes, &profiles[0]);
-        let kinds: Kinds =
-            first.domain.iter().chain([&first.range]).map(|&sort| self.sorts.kind(sort)).collect();
+        let mut kinds = Kinds::new();
+        first.domain.iter().for_each(|&sort| kinds.push(self.sorts.kind(sort)));
+        kinds.push(self.sorts.kind(first.range));
         let index = match self.places.entry((&operator.name.token, kinds)) {
             Entry::Occupied(known)
                 if attributes.has("ditto") || self.symbols[*known.get()].axioms == attributes.axioms =>
@@ -197,6 +210,9 @@ fn new_symbol(operator: &Operator) -> Symbol {
     symbol.frozen = attributes.frozen.iter().map(|number| number - 1).collect();
     symbol.memo = attributes.has("memo");
     symbol.role = attributes.builtin.as_ref().map_or(Role::Plain, |tag| role(&tag.group).0);
+    if attributes.strategy.is_empty() {
+        return symbol;
+    }
     let leading: Vec<usize> = attributes.strategy.iter().copied().take_while(|&step| step != 0).collect();
     // Commutative arguments cannot be told apart, so evaluating one is evaluating all.
     let interchangeable = (attributes.axioms.comm || attributes.axioms.assoc) && !leading.is_empty();
@@ -209,6 +225,9 @@ fn new_symbol(operator: &Operator) -> Symbol {
 /// `kinds` are the arguments' and then the result's.
 fn check_kinds(operator: &Operator, kinds: &[KindId]) -> Result<(), String> {
     let axioms = operator.attributes.axioms;
+    if axioms == Axioms::default() {
+        return Ok(());
+    }
     let needs = [
         (axioms.assoc, "assoc", [0, 1, 2]),
         (axioms.idem, "idem", [0, 1, 2]),

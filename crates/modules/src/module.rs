@@ -126,8 +126,8 @@ impl Module {
     /// Gives this module the identities of the operators that `source` declares.
     pub(crate) fn adopt_identities(&self, source: &Self, morphism: &Morphism) {
         let with_identity = |&id: &SymbolId| Some((id, source.signature().symbol(id).identity.get()?));
+        let translator = Translator::new(source, self, morphism);
         for (id, identity) in source.own_symbols.iter().flatten().filter_map(with_identity) {
-            let translator = Translator::new(source, self, morphism);
             if let Some((symbol, identity)) = translator.symbol(id).zip(translator.expr(identity)) {
                 self.set_identity(symbol, identity);
             }

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, OnceLock};
 
 use hashbrown::HashMap;
-use rwl_rewrite::{KindId, Role, Signature, SortId, SymbolId};
+use rwl_rewrite::{KindId, Numbers, Role, Signature, SortId, SymbolId};
 
 use crate::mixfix::{Grammar, Predictions};
 use crate::print::Overloading;
@@ -12,13 +12,16 @@ use crate::{LiteralSyntax, Notation, literal};
 /// The variables that a module declares, which need no sort where they are used.
 pub type Aliases = indexmap::IndexMap<Arc<str>, SortId, hashbrown::DefaultHashBuilder>;
 
+type Names = HashMap<Arc<str>, smallvec::SmallVec<[SymbolId; 8]>>;
+
 /// What is needed to read and write one module's terms.
 pub struct Language {
     pub signature: Arc<Signature>,
     notations: Vec<Option<Notation>>,
     /// The operators that stand for literals.
     pub(crate) literals: Vec<(LiteralSyntax, SymbolId)>,
-    by_name: OnceLock<HashMap<Arc<str>, Vec<SymbolId>>>,
+    pub(crate) numbers: Vec<Numbers>,
+    by_name: OnceLock<Names>,
     pub(crate) grammar: OnceLock<(Grammar, Mutex<Predictions>)>,
     pub(crate) overloading: OnceLock<Overloading>,
 }
@@ -32,6 +35,7 @@ impl Language {
             all[id.index()] = Some(notation);
         }
         Self {
+            numbers: signature.sorts.kinds().filter_map(|kind| signature.numbers(kind)).copied().collect(),
             signature,
             notations: all,
             literals,
@@ -51,9 +55,9 @@ impl Language {
         self.literals.iter().find(|(own, _)| *own == syntax).map(|&(_, symbol)| symbol)
     }
 
-    pub(crate) fn names(&self) -> &HashMap<Arc<str>, Vec<SymbolId>> {
+    pub(crate) fn names(&self) -> &Names {
         self.by_name.get_or_init(|| {
-            let mut names: HashMap<Arc<str>, Vec<SymbolId>> = HashMap::with_capacity(self.notations.len());
+            let mut names = Names::with_capacity(self.notations.len());
             self.signature
                 .symbols()
                 .for_each(|(id, symbol)| names.entry(symbol.name.clone()).or_default().push(id));
@@ -63,7 +67,7 @@ impl Language {
 
     /// The operators whose name, as one token, is `name`.
     pub fn named(&self, name: &str) -> &[SymbolId] {
-        self.names().get(name).map_or(&[], Vec::as_slice)
+        self.names().get(name).map_or(&[], |symbols| symbols)
     }
 
     /// The operator with this name and these kinds; an associative one takes two or more.

@@ -9,7 +9,8 @@ fn is_digits(text: &str) -> bool {
 
 /// The value of a token such as `12` or `-7`.
 pub fn integer(text: &str) -> Option<IBig> {
-    is_digits(text.strip_prefix('-').unwrap_or(text)).then(|| text.parse().ok()).flatten()
+    is_digits(text.strip_prefix('-').unwrap_or(text)).then_some(())?;
+    text.parse::<i64>().map(IBig::from).or_else(|_| text.parse()).ok()
 }
 
 /// The two numbers of a token such as `-2/4`.

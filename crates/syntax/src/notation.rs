@@ -30,6 +30,9 @@ pub struct Name {
 
 /// The text without the backquotes that protect brackets and commas.
 pub fn unescape(text: &str) -> String {
+    if !text.contains('`') {
+        return text.into();
+    }
     let protects =
         |&(index, character): &(usize, char)| character == '`' && text[index + 1..].starts_with(is_special);
     text.char_indices().filter(|place| !protects(place)).map(|(_, character)| character).collect()
@@ -90,7 +93,7 @@ impl Name {
 
     /// The number of underscores.
     pub fn holes(&self) -> usize {
-        self.parts.iter().filter(|part| **part == Part::Hole).count()
+        self.parts.iter().filter(|part| matches!(part, Part::Hole)).count()
     }
 }
 
@@ -142,23 +145,23 @@ impl Notation {
             (_, 1) => 15,
             _ => 41,
         });
-        let places = (0..parts.len()).filter(|&index| is_hole(index));
-        let mut letters: smallvec::SmallVec<[char; 8]> = places
-            .map(|index| if is_hole(index.wrapping_sub(1)) || is_hole(index + 1) { 'E' } else { '&' })
-            .collect();
-        if bare == [true, true] && holes > 1 && precedence > 0 && nests[0] != nests[1] {
-            letters[if nests[0] { holes - 1 } else { 0 }] = 'e';
+        let tighter = precedence.saturating_sub(1);
+        let mut bounds = smallvec::SmallVec::new();
+        for index in (0..parts.len()).filter(|&index| is_hole(index)) {
+            bounds.push(match gather.and_then(|letters| letters.get(bounds.len())) {
+                Some('e') => tighter,
+                Some('E') => precedence,
+                None if is_hole(index.wrapping_sub(1)) || is_hole(index + 1) => precedence,
+                _ => ANY,
+            });
         }
-        let bound = |letter: &char| match letter {
-            'e' => precedence.saturating_sub(1),
-            'E' => precedence,
-            _ => ANY,
-        };
-        let gather = gather.unwrap_or(&letters).iter().map(bound).collect();
+        if gather.is_none() && bare == [true, true] && holes > 1 && nests[0] != nests[1] {
+            bounds[if nests[0] { holes - 1 } else { 0 }] = tighter;
+        }
         Self {
             name,
             precedence,
-            gather,
+            gather: bounds,
             format: Arc::default(),
             literal: None,
             default_argument: None,

@@ -132,7 +132,9 @@ impl<'a> Lexer<'a> {
 
     fn word(&mut self) -> Result<Option<Token<'a>>, Diagnostic> {
         let (start, rest) = (self.position, self.rest());
-        let mut length = 0;
+        // Most words are plain ASCII, which needs no decoding.
+        let is_plain = |byte: &u8| matches!(byte, b'!' | b'#'..=b'\'' | b'*' | b'+' | b'-'..=b'Z' | b'\\' | b'^' | b'_' | b'a'..=b'z' | b'|' | b'~');
+        let mut length = rest.bytes().take_while(is_plain).count();
         while let Some(character) = rest[length..].chars().next() {
             length += match character {
                 _ if is_special(character) && length == 0 => {

@@ -48,10 +48,11 @@ fn attributes(module: &Module, text: &StatementText) -> Result<Attributes, Diagn
 /// Checks that each variable is bound before it is used. `tokens` are where to point at one that is not.
 pub fn check_bindings(module: &Module, statement: &Statement, tokens: &[Token]) -> Result<(), Diagnostic> {
     let mut bound: HashSet<&Variable> = statement.lhs.variables().collect();
-    let patterns = statement.bound_variables();
+
     let check = |bound: &HashSet<&Variable>, expr: &Expr| {
-        let is_free =
-            |variable: &Variable| module.is_solver_sort(variable.sort) && !patterns.contains(variable);
+        let is_free = |variable: &Variable| {
+            module.is_solver_sort(variable.sort) && !statement.bound_variables().contains(variable)
+        };
         let Some(variable) =
             expr.variables().find(|&variable| !bound.contains(variable) && !is_free(variable))
         else {

@@ -53,16 +53,21 @@ impl Language {
         }) {
             return found;
         }
-        let (integer, fraction) = (literal::integer(text), literal::fraction(text));
-        for numbers in self.signature.sorts.kinds().filter_map(|kind| self.signature.numbers(kind)) {
+        let integer = literal::integer(text);
+        let fraction = if integer.is_some() { None } else { literal::fraction(text) };
+        for numbers in &self.numbers {
             let number = |value: IBig| {
                 Some(Expr::new(Form::Integer(numbers.top(&value).filter(|_| !value.is_zero())?, value)))
             };
-            found.extend(integer.clone().and_then(number));
+            if let Some(value) = integer.clone().and_then(number) {
+                found.push(value);
+            }
             let quotient = |(top, bottom): (IBig, _)| {
                 Some(Expr::apply(numbers.fraction?, vec![number(top)?, number(IBig::from(bottom))?]))
             };
-            found.extend(fraction.clone().and_then(quotient));
+            if let Some(value) = fraction.clone().and_then(quotient) {
+                found.push(value);
+            }
         }
         for &(syntax, symbol) in &self.literals {
             let text_of = |bytes: &[u8]| Form::Text(symbol, bytes.into());
@@ -78,7 +83,9 @@ impl Language {
                     text_of(format!("{top}/{bottom}").as_bytes())
                 }),
             };
-            found.extend(form.map(Expr::new));
+            if let Some(form) = form {
+                found.push(Expr::new(form));
+            }
         }
         found
     }
@@ -118,7 +125,7 @@ impl Language {
         }
         let literals = self.literals(text);
         if let Some((name, stem)) =
-            text.rsplit_once(':').filter(|(name, _)| !name.is_empty() && literals.is_empty())
+            literals.is_empty().then(|| text.rsplit_once(':')).flatten().filter(|(name, _)| !name.is_empty())
         {
             self.sorts_at(stem, tokens)
                 .into_iter()
@@ -137,7 +144,9 @@ impl Language {
                 .into_iter()
                 .for_each(|(sort, len)| add(sorts.kind(sort), which, len, Piece::Sort(sort)));
         }
-        if let Some((name, height)) = text.rsplit_once('^')
+        if !grammar.heights.is_empty()
+            && text.len() > 2
+            && let Some((name, height)) = text.rsplit_once('^')
             && let Some(height) = literal::integer(height).filter(|height| *height > IBig::ZERO)
         {
             for (&symbol, &category) in

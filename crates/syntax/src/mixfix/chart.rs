@@ -7,12 +7,10 @@
 use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashMap};
-use rwl_rewrite::stack;
-use smallvec::SmallVec;
 
 use super::Piece;
 use super::atoms::Readings;
-use super::grammar::{Category, Element, Grammar, Prediction, Predictions};
+use super::grammar::{Category, Element, Grammar, Opening, Prediction, Predictions};
 use crate::notation::ANY;
 
 pub const NONE: u32 = u32::MAX;
@@ -55,6 +53,25 @@ pub struct Phrase {
     pub rival: Option<Derivation>,
 }
 
+/// A production that a phrase would advance to `dot`.
+#[derive(Clone, Copy)]
+struct User {
+    production: u32,
+    dot: u32,
+    origin: u32,
+    previous: u32,
+}
+
+/// Whether a phrase can be followed by a class of token.
+struct Verdict {
+    class: u64,
+    category: Category,
+    /// Another verdict for the same origin.
+    earlier: u32,
+    precedence: u8,
+    is_viable: bool,
+}
+
 pub enum Failure {
     /// At this token, or at the end.
     Stuck(usize),
@@ -76,7 +93,11 @@ pub struct Chart<'g> {
     agenda: Vec<u32>,
     /// What has been made at this position: items by production and dot, phrases by category.
     made: HashMap<(u32, u32, u32), u32>,
-    viable: HashMap<(u32, Category, u8, u64), bool>,
+    /// For each origin, the latest of the verdicts on phrases that start there.
+    latest_verdicts: Vec<u32>,
+    verdicts: Vec<Verdict>,
+    /// The users still to be looked at in finding verdicts.
+    unexplored: Vec<User>,
     hasher: DefaultHashBuilder,
     next: Readings,
     at_end: bool,
@@ -86,7 +107,7 @@ pub struct Chart<'g> {
 
 impl<'g> Chart<'g> {
     pub fn new(grammar: &'g Grammar, predictions: &'g mut Predictions, goal: Category) -> Self {
-        let (items, phrases, atoms, positions, waiting, scanning, agenda, made, viable, hasher, next) =
+        let (items, phrases, atoms, positions, waiting, scanning, agenda, made, hasher, next) =
             Default::default();
         Self {
             grammar,
@@ -100,7 +121,9 @@ impl<'g> Chart<'g> {
             scanning,
             agenda,
             made,
-            viable,
+            latest_verdicts: Vec::new(),
+            verdicts: Vec::new(),
+            unexplored: Vec::new(),
             hasher,
             next,
             at_end: false,
@@ -124,7 +147,7 @@ impl<'g> Chart<'g> {
         let start = self.predictions.with(self.grammar, 0, self.goal, ANY);
         self.positions.push((start, 0));
         self.next = read(0);
-        let (mut first_phrase, mut scanned) = (0, Vec::new());
+        let (mut first_phrase, mut scanned, mut users) = (0, Vec::new(), Vec::new());
         for index in 0..len {
             let current = std::mem::replace(&mut self.next, read(index + 1));
             let (origin, prediction) = (index as u32, self.positions[index].0);
@@ -142,10 +165,10 @@ impl<'g> Chart<'g> {
                 let Item { production, dot, origin: start, .. } = self.items[previous as usize];
                 self.advance(production, dot + 1, start, origin, Link { previous, phrase: NONE });
             }
-            for &production in
+            for &Opening { production, category, precedence, .. } in
                 current.terminal.map_or(&[][..], |word| &self.grammar.words[word as usize].starts)
             {
-                if self.is_predicted(prediction, production) {
+                if self.predictions.allows(prediction, category, precedence) {
                     accepted = true;
                     self.advance(production, 1, origin, origin, Link { previous: NONE, phrase: NONE });
                 }
@@ -163,7 +186,7 @@ impl<'g> Chart<'g> {
                 self.complete(category, 0, origin, Derivation::Atom(atom), 0);
             }
             while let Some(phrase) = self.agenda.pop() {
-                self.use_phrase(phrase);
+                self.use_phrase(phrase, &mut users);
             }
             for &(category, bound, _) in &self.waiting[first_waiting..] {
                 let prediction = &mut self.positions[index + 1].0;
@@ -180,12 +203,6 @@ impl<'g> Chart<'g> {
             (first_phrase as u32..self.phrases.len() as u32).filter(is_whole).collect();
         wholes.sort_by_key(|&id| self.rank(self.phrases[id as usize].derivation));
         if wholes.is_empty() { Err(Failure::Stuck(len)) } else { Ok(wholes) }
-    }
-
-    #[inline]
-    fn is_predicted(&self, prediction: Prediction, production: u32) -> bool {
-        let production = &self.grammar.productions[production as usize];
-        self.predictions.allows(prediction, production.category, production.precedence)
     }
 
     /// Lower is preferred: the longest left operand, then the operator declared first.
@@ -243,6 +260,7 @@ impl<'g> Chart<'g> {
                     self.phrases[link.phrase as usize].chain.saturating_add(1)
                 };
                 if chain < CHAIN_WORTH_CHECKING
+                    || self.at_end
                     || self.is_viable(origin, rule.category, rule.precedence, self.class_of_next())
                 {
                     self.complete(rule.category, rule.precedence, origin, Derivation::Item(id), chain);
@@ -280,33 +298,40 @@ impl<'g> Chart<'g> {
             Some(if is_better { std::mem::replace(&mut phrase.derivation, derivation) } else { derivation });
     }
 
-    /// The productions, with their dots and origins, that take a phrase starting at `origin`.
+    /// Adds the productions that take a phrase starting at `origin`.
     #[inline]
-    fn users(&self, origin: u32, category: Category, precedence: u8) -> SmallVec<[(u32, u32, u32, u32); 8]> {
+    fn find_users(&self, origin: u32, category: Category, precedence: u8, users: &mut Vec<User>) {
         let (prediction, first) = self.positions[origin as usize];
-        let mut users = SmallVec::new();
         for &(wanted, bound, id) in
             &self.waiting[first as usize..self.positions[origin as usize + 1].1 as usize]
         {
             if wanted == category && bound >= precedence {
                 let item = &self.items[id as usize];
-                users.push((item.production, item.dot + 1, item.origin, id));
+                users.push(User {
+                    production: item.production,
+                    dot: item.dot + 1,
+                    origin: item.origin,
+                    previous: id,
+                });
             }
         }
-        let infix = self.next.terminal.and_then(|word| self.grammar.infix.get(&(category, word)));
-        for &production in infix.into_iter().flatten().chain(&self.grammar.adjoining[category as usize]) {
-            let fits = matches!(self.grammar.elements(production)[0], Element::Phrase(_, bound) if bound >= precedence);
-            if fits && self.is_predicted(prediction, production) {
-                users.push((production, 1, origin, NONE));
+        let word = self.next.terminal.filter(|&word| self.grammar.words[word as usize].continues);
+        let infix = word.and_then(|word| self.grammar.infix.get(&(category, word)));
+        let bounds = self.predictions.bounds(prediction);
+        for openings in [infix.map_or(&[][..], |all| all), &self.grammar.adjoining[category as usize]] {
+            for opening in openings {
+                if bounds[opening.category as usize] > opening.precedence && opening.bound >= precedence {
+                    users.push(User { production: opening.production, dot: 1, origin, previous: NONE });
+                }
             }
         }
-        users
     }
 
-    fn use_phrase(&mut self, phrase: u32) {
-        let Phrase { category, precedence, origin, .. } = self.phrases[phrase as usize];
-        for (production, dot, start, previous) in self.users(origin, category, precedence) {
-            self.advance(production, dot, start, origin, Link { previous, phrase });
+    fn use_phrase(&mut self, phrase: u32, users: &mut Vec<User>) {
+        let Phrase { category, precedence, origin: split, .. } = self.phrases[phrase as usize];
+        self.find_users(split, category, precedence, users);
+        for User { production, dot, origin, previous } in users.drain(..) {
+            self.advance(production, dot, origin, split, Link { previous, phrase });
         }
     }
 
@@ -314,46 +339,64 @@ impl<'g> Chart<'g> {
     fn started_by_next(&self) -> impl Iterator<Item = (Category, u8)> {
         let starts =
             self.next.terminal.into_iter().flat_map(|word| &self.grammar.words[word as usize].starts);
-        let productions = starts.map(|&production| &self.grammar.productions[production as usize]);
-        productions
-            .map(|rule| (rule.category, rule.precedence))
-            .chain(self.next.atoms.iter().map(|atom| (atom.category, 0)))
+        let atoms = self.next.atoms.iter().map(|atom| (atom.category, 0));
+        starts.map(|opening| (opening.category, opening.precedence)).chain(atoms)
     }
 
     /// Equal for tokens that the same phrases can be followed by.
     fn class_of_next(&self) -> u64 {
         let word = self.next.terminal.filter(|&word| self.grammar.words[word as usize].continues);
-        self.started_by_next().fold(self.hasher.hash_one((word, self.at_end)), |class, start| {
-            self.hasher.hash_one((class, start))
-        })
+        self.started_by_next()
+            .fold(self.hasher.hash_one(word), |class, start| self.hasher.hash_one((class, start)))
+    }
+
+    /// The verdict on a phrase before a token of this class, and whether it is new.
+    fn verdict(&mut self, origin: u32, category: Category, precedence: u8, class: u64) -> (usize, bool) {
+        self.latest_verdicts.resize(self.positions.len(), NONE);
+        let earlier = self.latest_verdicts[origin as usize];
+        let mut next = earlier;
+        while let Some(known) = self.verdicts.get(next as usize) {
+            if (known.category, known.precedence, known.class) == (category, precedence, class) {
+                return (next as usize, false);
+            }
+            next = known.earlier;
+        }
+        self.latest_verdicts[origin as usize] = self.verdicts.len() as u32;
+        // A cycle of productions of one phrase each meets this, and errs on the side of parsing.
+        self.verdicts.push(Verdict { class, category, earlier, precedence, is_viable: true });
+        (self.verdicts.len() - 1, true)
     }
 
     /// Whether a phrase that ends here can be followed by the next token.
     fn is_viable(&mut self, origin: u32, category: Category, precedence: u8, class: u64) -> bool {
-        if self.at_end {
-            return true;
+        let (verdict, is_new) = self.verdict(origin, category, precedence, class);
+        if is_new {
+            let first = self.unexplored.len();
+            let mut users = std::mem::take(&mut self.unexplored);
+            self.find_users(origin, category, precedence, &mut users);
+            self.unexplored = users;
+            let viable =
+                (first..self.unexplored.len()).any(|index| self.can_go_on(self.unexplored[index], class));
+            self.unexplored.truncate(first);
+            self.verdicts[verdict].is_viable = viable;
         }
-        let key = (origin, category, precedence, class);
-        if let Some(&known) = self.viable.get(&key) {
-            return known;
+        self.verdicts[verdict].is_viable
+    }
+
+    fn can_go_on(&mut self, user: User, class: u64) -> bool {
+        match self.grammar.elements(user.production).get(user.dot as usize) {
+            Some(&Element::Word(word)) => Some(word) == self.next.terminal,
+            Some(&Element::Phrase(category, bound)) => {
+                let wanted = self.predictions.with(self.grammar, 0, category, bound);
+                self.started_by_next()
+                    .any(|(category, precedence)| self.predictions.allows(wanted, category, precedence))
+            }
+            None => {
+                let rule = &self.grammar.productions[user.production as usize];
+                rwl_rewrite::stack::guard(|| {
+                    self.is_viable(user.origin, rule.category, rule.precedence, class)
+                })
+            }
         }
-        // A cycle of productions of one phrase each meets this, and errs on the side of parsing.
-        self.viable.insert(key, true);
-        let viable = self.users(origin, category, precedence).into_iter().any(
-            |(production, dot, start, _)| match self.grammar.elements(production).get(dot as usize) {
-                Some(&Element::Word(word)) => Some(word) == self.next.terminal,
-                Some(&Element::Phrase(category, bound)) => {
-                    let wanted = self.predictions.with(self.grammar, 0, category, bound);
-                    self.started_by_next()
-                        .any(|(category, precedence)| self.predictions.allows(wanted, category, precedence))
-                }
-                None => {
-                    let rule = &self.grammar.productions[production as usize];
-                    stack::guard(|| self.is_viable(start, rule.category, rule.precedence, class))
-                }
-            },
-        );
-        self.viable.insert(key, viable);
-        viable
     }
 }

@@ -90,10 +90,19 @@ impl Goal {
     }
 }
 
+/// A production as the chart first needs it: what it gives, and the bound on its first phrase.
+#[derive(Clone, Copy)]
+pub struct Opening {
+    pub production: u32,
+    pub category: Category,
+    pub precedence: u8,
+    pub bound: u8,
+}
+
 #[derive(Default)]
 pub struct Word {
     /// The productions that start with it.
-    pub starts: SmallVec<[u32; 4]>,
+    pub starts: SmallVec<[Opening; 1]>,
     /// Whether it also stands later in some production.
     pub continues: bool,
 }
@@ -105,9 +114,9 @@ pub struct Grammar {
     pub terminals: HashMap<Arc<str>, Terminal>,
     pub words: Vec<Word>,
     /// The productions that start with a phrase and then a word.
-    pub infix: HashMap<(Category, Terminal), SmallVec<[u32; 4]>>,
+    pub infix: HashMap<(Category, Terminal), SmallVec<[Opening; 2]>>,
     /// For each category, the other productions that start with it.
-    pub adjoining: Vec<SmallVec<[u32; 4]>>,
+    pub adjoining: Vec<Vec<Opening>>,
     /// For each category, what its productions start with: precedence, category and bound.
     pub corners: Vec<Vec<(u8, Category, u8)>>,
     /// The category of the token `f^n` for each iterated operator.
@@ -146,12 +155,13 @@ impl Grammar {
         let (start, len) = (self.elements.len() as u32, elements.len() as u32);
         self.productions.push(Production { category, precedence, action, order, start, len });
         self.elements.extend_from_slice(elements);
+        let opening = |bound| Opening { production: id, category, precedence, bound };
         match *elements {
-            [Element::Word(first), ..] => self.words[first as usize].starts.push(id),
-            [Element::Phrase(first, _), Element::Word(second), ..] => {
-                self.infix.entry((first, second)).or_default().push(id)
+            [Element::Word(first), ..] => self.words[first as usize].starts.push(opening(ANY)),
+            [Element::Phrase(first, bound), Element::Word(second), ..] => {
+                self.infix.entry((first, second)).or_default().push(opening(bound))
             }
-            [Element::Phrase(first, _), ..] => self.adjoining[first as usize].push(id),
+            [Element::Phrase(first, bound), ..] => self.adjoining[first as usize].push(opening(bound)),
             [] => {}
         }
         if let Some(&Element::Phrase(first, bound)) = elements.first()
@@ -168,11 +178,11 @@ impl Grammar {
 
     /// A production that is no operator's. In `pattern`, each `_` stands for the next category.
     fn rule(&mut self, category: Category, pattern: &str, phrases: &[Category], action: Action) {
-        let mut phrases = phrases.iter().map(|&phrase| Element::Phrase(phrase, ANY));
-        let elements: Elements = pattern
-            .split(' ')
-            .filter_map(|word| if word == "_" { phrases.next() } else { Some(self.word(word)) })
-            .collect();
+        let (mut elements, mut used) = (Elements::new(), 0);
+        for word in pattern.split_ascii_whitespace() {
+            elements.push(if word == "_" { Element::Phrase(phrases[used], ANY) } else { self.word(word) });
+            used += usize::from(word == "_");
+        }
         self.add(category, 0, &elements, action, u32::MAX);
     }
 
@@ -190,7 +200,7 @@ impl Grammar {
             grammar.heights.insert(id, categories);
             categories += 1;
         }
-        grammar.adjoining = vec![SmallVec::new(); categories as usize];
+        grammar.adjoining = vec![Vec::new(); categories as usize];
         grammar.corners = vec![Vec::new(); categories as usize];
         let brackets = Self::BRACKETS.map(|text| grammar.word(text));
         for (id, _) in signature.symbols().filter(|&(id, _)| language.notation(id).literal.is_none()) {
@@ -207,12 +217,15 @@ impl Grammar {
         let (category, order) = (of_kind(symbol.kind(), PerKind::Term), notation.order as u32);
         let argument =
             |index, bound| Element::Phrase(of_kind(signature.argument_kind(id, index), PerKind::Term), bound);
-        let mut holes = notation.gather.iter().enumerate().map(|(index, &bound)| argument(index, bound));
-        let spelt: Elements = (notation.name.parts.iter())
-            .filter_map(
-                |part| if let Part::Word(word) = part { Some(self.shared_word(word)) } else { holes.next() },
-            )
-            .collect();
+        let (mut spelt, mut holes) = (Elements::new(), 0);
+        for part in notation.name.parts.iter() {
+            match (part, notation.gather.get(holes)) {
+                (Part::Word(word), _) => spelt.push(self.shared_word(word)),
+                (Part::Hole, Some(&bound)) => spelt.push(argument(holes, bound)),
+                (Part::Hole, None) => {}
+            }
+            holes += usize::from(*part == Part::Hole);
+        }
         let is_name = |element: &Element| {
             matches!(element, Element::Word(_)) && ![open, comma, close].contains(element)
         };
@@ -222,14 +235,22 @@ impl Grammar {
             let many = Element::Phrase(of_kind(symbol.kind(), PerKind::Arguments), ANY);
             let phrase =
                 if symbol.axioms.assoc && index == 1 { many } else { argument(index, PREFIX_ARGUMENT) };
-            arguments.extend([if index == 0 { open } else { comma }, phrase]);
+            arguments.push(if index == 0 { open } else { comma });
+            arguments.push(phrase);
         }
-        arguments.extend((symbol.arity() > 0).then_some(close));
+        if symbol.arity() > 0 {
+            arguments.push(close);
+        }
+        let applied = |head: &[Element]| {
+            let mut all = Elements::from_slice(head);
+            all.extend_from_slice(&arguments);
+            all
+        };
         if notation.is_mixfix() {
             self.add(category, notation.precedence, &spelt, Action::Apply(id), order);
         } else {
             let precedence = if symbol.arity() == 0 && spelt.len() > 1 { notation.precedence } else { 0 };
-            self.add(category, precedence, &[&spelt[..], &arguments].concat(), Action::Apply(id), order);
+            self.add(category, precedence, &applied(&spelt), Action::Apply(id), order);
         }
         let last_hole = spelt.iter().rposition(|element| matches!(element, Element::Phrase(..)));
         if let Some((constant, hole)) = notation.default_argument.zip(last_hole) {
@@ -238,16 +259,12 @@ impl Grammar {
         }
         if notation.is_mixfix() || spelt.len() > 1 {
             let name = self.shared_word(&notation.name.token);
-            self.add(category, 0, &[&[name], &arguments[..]].concat(), Action::Apply(id), order);
+            self.add(category, 0, &applied(&[name]), Action::Apply(id), order);
         }
-        if let Some(&height) = self.heights.get(&id) {
-            self.add(
-                category,
-                0,
-                &[&[Element::Phrase(height, ANY)], &arguments[..]].concat(),
-                Action::Tower(id),
-                order,
-            );
+        if symbol.axioms.iter
+            && let Some(&height) = self.heights.get(&id)
+        {
+            self.add(category, 0, &applied(&[Element::Phrase(height, ANY)]), Action::Tower(id), order);
         }
     }
 
@@ -335,7 +352,12 @@ impl Predictions {
 
     #[inline]
     pub fn allows(&self, prediction: Prediction, category: Category, precedence: u8) -> bool {
-        self.all[prediction as usize][category as usize] > precedence
+        self.bounds(prediction)[category as usize] > precedence
+    }
+
+    #[inline]
+    pub fn bounds(&self, prediction: Prediction) -> &[u8] {
+        &self.all[prediction as usize]
     }
 
     /// `prediction` with a phrase of `category` wanted too, and so whatever that can start with.

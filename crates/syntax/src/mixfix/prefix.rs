@@ -5,7 +5,7 @@
 
 use rwl_rewrite::{Expr, stack};
 
-use super::grammar::{Action, Category, Element, Grammar};
+use super::grammar::{Action, Category, Element, Grammar, Opening};
 use crate::{Aliases, Language, Token};
 
 /// The only reading of `tokens`, if they are such a term.
@@ -25,7 +25,7 @@ impl Reader<'_> {
     fn term(&mut self, category: Option<Category>) -> Option<Expr> {
         let (name, grammar) = (self.tokens.next()?.text, self.grammar);
         let word = &grammar.words[*grammar.terminals.get(name)? as usize];
-        let &[id] = &word.starts[..] else { return None };
+        let &[Opening { production: id, .. }] = &word.starts[..] else { return None };
         let production = &grammar.productions[id as usize];
         let Action::Apply(symbol) = production.action else { return None };
         if word.continues

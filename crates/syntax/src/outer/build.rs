@@ -6,6 +6,11 @@ use crate::{Name, Span, Token, join};
 pub type Bounds<'a> = [Option<Token<'a>>; 2];
 
 pub fn named(tokens: &[Token]) -> Named {
+    if let [only] = tokens
+        && !only.text.contains('`')
+    {
+        return Named { text: only.text.into(), span: only.span() };
+    }
     let text: String = tokens.iter().map(|token| token.text).collect();
     Named { text: crate::notation::unescape(&text).into(), span: Span::of(tokens) }
 }

@@ -8,15 +8,21 @@ pub struct Layout {
     indent: usize,
 }
 
+/// The word's byte if it has just one, and otherwise zero.
+fn sole_byte(part: &Part) -> u8 {
+    match part {
+        Part::Word(word) if let [only] = word.as_bytes() => *only,
+        _ => 0,
+    }
+}
+
 impl Layout {
     /// Writes the space before a part, and the part if it is a word.
     pub fn part(&mut self, parts: &[Part], position: usize, format: &[String]) {
-        let is_word =
-            |part: &Part, words: &[&str]| matches!(part, Part::Word(word) if words.contains(&&**word));
-        let is_bracket = |part: &Part| is_word(part, &["(", ")", "[", "]", "{", "}"]);
+        let is_bracket = |part: &Part| matches!(sole_byte(part), b'(' | b')' | b'[' | b']' | b'{' | b'}');
         let part = &parts[position];
         let spaced =
-            position > 0 && !is_bracket(&parts[position - 1]) && !is_bracket(part) && !is_word(part, &[","]);
+            position > 0 && !is_bracket(&parts[position - 1]) && !is_bracket(part) && sole_byte(part) != b',';
         self.gap(format.get(position), spaced);
         if let Part::Word(word) = part {
             self.text.push_str(word);
@@ -24,9 +30,19 @@ impl Layout {
     }
 
     /// Follows one word of a `format` attribute. Colours are left out.
+    #[inline]
     pub fn gap(&mut self, word: Option<&String>, spaced: bool) {
         let before = self.text.len();
-        for letter in word.iter().flat_map(|word| word.chars()) {
+        if let Some(word) = word {
+            self.follow(word);
+        }
+        if spaced && self.text.len() == before {
+            self.text.push(' ');
+        }
+    }
+
+    fn follow(&mut self, word: &str) {
+        for letter in word.chars() {
             match letter {
                 's' => self.text.push(' '),
                 't' => self.text.push('\t'),
@@ -36,9 +52,6 @@ impl Layout {
                 '-' => self.indent = self.indent.saturating_sub(1),
                 _ => {}
             }
-        }
-        if spaced && self.text.len() == before {
-            self.text.push(' ');
         }
     }
 }

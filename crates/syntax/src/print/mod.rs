@@ -145,9 +145,10 @@ impl<'a> Printer<'a> {
                 let (top, bottom) = (term.args()[0].as_integer()?, term.args()[1].as_integer()?);
                 (!top.is_zero() && bottom > 0.into()).then(|| format!("{top}/{bottom}"))
             }
-            Role::Successor | Role::Minus | Role::IntegerLiteral => {
-                term.as_integer().map(|value| value.to_string())
-            }
+            Role::Successor | Role::Minus | Role::IntegerLiteral => term
+                .as_small()
+                .map(|small| small.to_string())
+                .or_else(|| term.as_big().map(ToString::to_string)),
             Role::FloatLiteral => term.as_float().map(literal::float_token),
             Role::TextLiteral => term.as_text().map(|bytes| match self.language.notation(symbol).literal {
                 Some(LiteralSyntax::String) => literal::string_token(bytes),
@@ -256,8 +257,13 @@ impl<'a> Printer<'a> {
             }
             Some((base, _)) => self.application(out, id, &[&base], place, kinds_follow),
             None => {
-                let arguments: smallvec::SmallVec<[&Term; 4]> =
-                    term.arguments().take(self.options.most_bytes).collect();
+                let mut arguments = smallvec::SmallVec::<[&Term; 4]>::new();
+                match term.args() {
+                    [] => arguments.extend(term.arguments().take(self.options.most_bytes)),
+                    all => {
+                        all.iter().take(self.options.most_bytes).for_each(|argument| arguments.push(argument))
+                    }
+                }
                 self.application(out, id, &arguments, place, kinds_follow);
             }
         }

@@ -46,7 +46,7 @@ impl Overloading {
                 };
             }
         }
-        let families = signature.sorts.kinds().filter_map(|kind| signature.numbers(kind)).count();
+        let families = language.numbers.len();
         let mut syntaxes: Vec<u8> = language.literals.iter().map(|&(syntax, _)| syntax as u8).collect();
         syntaxes.sort_unstable();
         let is_smt = |&syntax: &u8| syntax >= crate::LiteralSyntax::SmtInteger as u8;
