@@ -4,7 +4,6 @@
 //! thread holds that program.
 #![allow(unsafe_code)]
 
-use std::collections::VecDeque;
 use std::ptr::NonNull;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -14,19 +13,25 @@ use crate::Program;
 use crate::ir::Function;
 use crate::native::Entry;
 
-struct Queued(NonNull<Function>);
+struct Queued {
+    function: NonNull<Function>,
+    length: usize,
+}
 
 // SAFETY: a function is shared between threads, and outlives the queue.
 unsafe impl Send for Queued {}
 
 /// The functions that wait to be compiled. It is `None` while no thread is compiling.
 #[derive(Default)]
-pub struct Backlog(Mutex<Option<VecDeque<Queued>>>);
+pub struct Backlog(Mutex<Option<Vec<Queued>>>);
 
 impl Backlog {
     fn next(&self) -> Option<Queued> {
         let mut queue = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let next = queue.as_mut()?.pop_front();
+        let waiting = queue.as_mut()?;
+        // Short functions pay for their compiling soonest.
+        let shortest = (0..waiting.len()).min_by_key(|&index| waiting[index].length);
+        let next = shortest.map(|index| waiting.swap_remove(index));
         if next.is_none() {
             *queue = None;
         }
@@ -39,7 +44,7 @@ fn compile(program: &Program, function: &Function) -> Option<Entry> {
 }
 
 fn work_through(program: &Program) {
-    while let Some(Queued(function)) = program.backlog.next() {
+    while let Some(Queued { function, .. }) = program.backlog.next() {
         // SAFETY: by the invariant of this module.
         compile(program, unsafe { function.as_ref() });
     }
@@ -71,7 +76,7 @@ impl Machine {
         function.patience.store(u32::MAX, Relaxed);
         let mut queue = self.program.backlog.0.lock().unwrap_or_else(PoisonError::into_inner);
         let is_idle = queue.is_none();
-        queue.get_or_insert_default().push_back(Queued(function.into()));
+        queue.get_or_insert_default().push(Queued { function: function.into(), length: function.code.len() });
         drop(queue);
         let program = Arc::clone(&self.program);
         if is_idle && std::thread::Builder::new().spawn(move || work_through(&program)).is_err() {

@@ -72,6 +72,12 @@ impl Theory {
                 (a, b, passed_by) = (mine, theirs, passed_by | more);
             }
             let (Some(mine), Some(theirs)) = (a.header(), b.header()) else { break };
+            if mine.symbol == theirs.symbol
+                && let Some(order @ (Ordering::Less | Ordering::Greater)) =
+                    a.as_text().zip(b.as_text()).map(|(a, b)| compare_text(a, b))
+            {
+                return order;
+            }
             if mine.symbol != theirs.symbol || mine.shape != Shape::Leaf || theirs.shape != Shape::Leaf {
                 break;
             }

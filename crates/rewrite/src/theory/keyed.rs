@@ -29,7 +29,12 @@ impl Theory {
         key: &Term,
     ) -> Option<(usize, &'a Entry, bool)> {
         let (rank, found) = bag::find_keyed(self, whole, 0, entry, key, bag::Filter::default())?;
-        let has_key = |next: &Entry| next.symbol == entry && next.term.children()[0] == *key;
+        let has_key = |next: &Entry| {
+            next.symbol == entry && {
+                let own = &next.term.children()[0];
+                own.header().is_none_or(|_| own.digest() == key.digest()) && own == key
+            }
+        };
         Some((rank, found, found.count > 1 || bag::entry_at(whole, rank + 1).is_some_and(has_key)))
     }
 

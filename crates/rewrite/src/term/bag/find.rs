@@ -166,7 +166,7 @@ pub fn find_keyed<'a>(
     key: &Term,
     filter: Filter,
 ) -> Option<(usize, &'a Entry)> {
-    let hinted = Key::new(root, symbol, key);
+    let hinted = Key::new(symbol, key);
     let has_key = |entry: &&Entry| {
         hinted.map_or_else(
             || entry.symbol == symbol && entry.term.children()[0] == *key,

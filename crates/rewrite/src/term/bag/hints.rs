@@ -12,8 +12,8 @@ use crate::{SymbolId, Theory};
 const SLOTS: usize = 2048;
 /// How far to either side of its old rank a key is looked for.
 const DRIFT: usize = 3;
-/// So few elements are quicker to bisect.
-const FEW: usize = 4;
+/// Among so few elements, comparing each digest is quicker than a hint.
+const FEW: usize = 6;
 
 thread_local! {
     static RANKS: [Cell<u32>; SLOTS] = const { [const { Cell::new(0) }; SLOTS] };
@@ -28,14 +28,10 @@ pub(super) struct Key<'a> {
 }
 
 impl<'a> Key<'a> {
-    /// The key, if hints for it are worth having in this multiset.
+    /// The key, if it is a node. Others are quick to order.
     #[inline(always)]
-    pub fn new(root: &Term, symbol: SymbolId, term: &'a Term) -> Option<Self> {
-        (term.header().is_some() && (is_branch(root) || root.entries().len() > FEW)).then(|| Self {
-            symbol,
-            term,
-            digest: term.digest(),
-        })
+    pub fn new(symbol: SymbolId, term: &'a Term) -> Option<Self> {
+        term.header().map(|_| Self { symbol, term, digest: term.digest() })
     }
 
     #[inline(always)]
@@ -56,8 +52,16 @@ impl<'a> Key<'a> {
     }
 
     /// The first element with this key, if it is about where it was.
-    #[inline(never)]
+    #[inline(always)]
     pub fn recall(self, root: &Term) -> Option<(usize, &Entry)> {
+        if root.entries().len() <= FEW && !is_branch(root) {
+            return root.entries().iter().enumerate().find(|(_, entry)| self.is_of(entry));
+        }
+        self.near_old_rank(root)
+    }
+
+    #[inline(never)]
+    fn near_old_rank(self, root: &Term) -> Option<(usize, &Entry)> {
         let guess = RANKS.with(|ranks| ranks[self.slot()].get()) as usize;
         let (leaf, index) = leaf_holding(root, guess)?;
         let has_key = |&place: &usize| leaf.get(place).is_some_and(|entry| self.is_of(entry));
@@ -78,7 +82,7 @@ impl<'a> Key<'a> {
 pub(super) fn place(theory: &Theory, root: &Term, element: &Term) -> Option<Result<usize, usize>> {
     let header = element.header().filter(|header| header.shape == Shape::Free && is_branch(root))?;
     let (key, others) = element.children().split_first()?;
-    place_among_equal_keys(theory, root, Key::new(root, header.symbol, key)?, others)
+    place_among_equal_keys(theory, root, Key::new(header.symbol, key)?, others)
 }
 
 fn place_among_equal_keys(
