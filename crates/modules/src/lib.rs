@@ -11,6 +11,7 @@ mod library;
 mod mentions;
 mod module;
 mod morphism;
+mod roles;
 mod show;
 mod view;
 

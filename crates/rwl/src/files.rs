@@ -58,6 +58,9 @@ fn find(name: &str, importer: &str, folder: &Path) -> Result<Arc<Source>, Diagno
     let library = || ["lib", ""].into_iter().find_map(|folder| find_built_in(folder.as_ref(), name));
     let missing =
         || {
+            if folder.join(name).is_dir() {
+                return Diagnostic::plain(format!("`{name}` is a folder, not a file"));
+            }
             let error = Diagnostic::plain(format!("cannot find the file `{name}`"));
             let feature =
                 match Path::new(stem(name)).file_name().and_then(|name| name.to_str()).unwrap_or_default() {

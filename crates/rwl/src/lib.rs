@@ -100,11 +100,15 @@ mod files;
 mod limits;
 mod loaded;
 mod report;
+mod search;
 pub mod smc;
 mod term;
+mod value;
 
 pub use engine::{Engine, Settings};
 pub use error::{Error, Message, Place};
 pub use event::{Binding, Event, Statistics};
 pub use limits::Limits;
-pub use term::{Arrow, Module, Search, Solution, Step, Term, Value};
+pub use search::{Arrow, Search, Solution, Step};
+pub use term::{Module, Term};
+pub use value::Value;

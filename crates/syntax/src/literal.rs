@@ -99,7 +99,13 @@ pub fn string_token(bytes: &[u8]) -> String {
 
 /// The text without the backquotes that protect brackets and commas.
 pub fn unescape(text: &str) -> String {
-    crate::notation::unescape(text)
+    if !text.contains('`') {
+        return text.into();
+    }
+    let protects = |&(index, character): &(usize, char)| {
+        character == '`' && text[index + 1..].starts_with(crate::token::is_special)
+    };
+    text.char_indices().filter(|place| !protects(place)).map(|(_, character)| character).collect()
 }
 
 /// The text with a backquote before each bracket or comma, which makes it one token.

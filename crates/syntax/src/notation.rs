@@ -28,16 +28,6 @@ pub struct Name {
     pub parts: Arc<[Part]>,
 }
 
-/// The text without the backquotes that protect brackets and commas.
-pub fn unescape(text: &str) -> String {
-    if !text.contains('`') {
-        return text.into();
-    }
-    let protects =
-        |&(index, character): &(usize, char)| character == '`' && text[index + 1..].starts_with(is_special);
-    text.char_indices().filter(|place| !protects(place)).map(|(_, character)| character).collect()
-}
-
 impl Name {
     /// The name written as `text`, in which spaces and backquotes both separate words.
     pub fn new(text: &str) -> Self {

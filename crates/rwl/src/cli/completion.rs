@@ -21,7 +21,7 @@ const SETTINGS: &str =
 #[derive(rustyline::Helper, rustyline::Hinter, rustyline::Highlighter, rustyline::Validator)]
 pub struct Completion {
     library: Arc<Library>,
-    current: Option<ModuleExpression>,
+    current: ModuleExpression,
     /// The earlier lines of the item being typed.
     pending: String,
 }
@@ -57,7 +57,7 @@ impl Completion {
         let named =
             heading.iter().take(4).position(|word| *word == "in").and_then(|at| parse(&heading[at + 1..]));
         let find = |expression: &ModuleExpression| self.library.module(expression, &mut Vec::new()).ok();
-        let module = named.iter().chain(&self.current).find_map(find);
+        let module = named.iter().chain([&self.current]).find_map(find);
         let all = module
             .iter()
             .flat_map(|module| module.language.words().chain(module.aliases.keys().map(|name| &**name)));

@@ -178,14 +178,16 @@ impl Engine {
     fn select(&mut self, tokens: &[Token], place: Span) -> Result<(), Diagnostic> {
         let expression = ModuleExpression::parse(tokens, place)?;
         self.environment.library.module(&expression, &mut self.session.problems)?;
-        self.current = Some(expression);
+        self.current = expression;
         Ok(())
     }
 
     /// As in Maude, a command that names a module selects it.
     fn parse_body(&mut self, command: &Command, goal: Goal) -> Result<(Rc<Loaded>, Parse), Diagnostic> {
         let loaded = self.resolve(command.module.as_ref())?;
-        self.current = command.module.clone().or(self.current.take());
+        if let Some(named) = &command.module {
+            self.current = named.clone();
+        }
         let mut parse =
             loaded.module.language.parse(goal, &command.body, &loaded.module.aliases, command.verb.span())?;
         self.session.problems.extend(parse.ambiguity.take().map(|(_, warning)| warning));

@@ -1,5 +1,8 @@
 //! The engine: it reads texts, keeps their definitions, and runs their commands.
 
+mod loading;
+mod settings;
+
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -7,46 +10,15 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use rwl_builtins::Environment;
-use rwl_modules::{Library, Origin};
+use rwl_modules::Library;
 use rwl_syntax::ast::{ImportMode, Item, ModuleExpression, Named};
 use rwl_syntax::{Diagnostic, Reader, Severity, Source, Span, Token};
 
 use crate::commands::Session;
 use crate::files::{self, Journal};
 use crate::loaded::{Controls, Loaded, Shared};
-use crate::{Error, Event, Limits, Message};
-
-/// No file may be loaded from within more files than this.
-const DEEPEST_LOAD: usize = 200;
-
-/// How an engine runs.
-#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
-#[non_exhaustive]
-pub struct Settings {
-    /// Of `random`, `draw` and probabilistic rules.
-    pub seed: u64,
-    /// Bounds on each command.
-    pub limits: Limits,
-    /// The threads that a search or an estimate may use; all cores if `None`.
-    pub jobs: Option<std::num::NonZeroUsize>,
-    /// Whether hot functions are compiled to native code. It changes no answer.
-    pub native_code: bool,
-    /// Compiles even cold functions, to test the compiler.
-    #[doc(hidden)]
-    pub compiles_eagerly: bool,
-}
-
-impl Default for Settings {
-    fn default() -> Self {
-        Self { seed: 0, limits: Limits::default(), jobs: None, native_code: true, compiles_eagerly: false }
-    }
-}
-
-impl Settings {
-    pub(crate) fn threads(&self) -> usize {
-        self.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from).min(1024)
-    }
-}
+use crate::{Error, Event, Message};
+pub use settings::Settings;
 
 /// What follows a text.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -73,7 +45,7 @@ pub struct Engine {
     pub(crate) skips_commands: bool,
     pub(crate) has_quit: bool,
     /// The module that commands are run in unless they name one.
-    pub(crate) current: Option<ModuleExpression>,
+    pub(crate) current: ModuleExpression,
     /// The modules used most lately, the last one last.
     loaded: Vec<Rc<Loaded>>,
     /// The files being read, outermost first.
@@ -114,7 +86,7 @@ impl Engine {
             line_command: None,
             skips_commands: false,
             has_quit: false,
-            current: Some(ModuleExpression::Name(Named { text: "CONVERSION".into(), span: Span::default() })),
+            current: ModuleExpression::Name(Named { text: "CONVERSION".into(), span: Span::default() }),
             loaded: Vec::new(),
             reading: Vec::new(),
             seen: Default::default(),
@@ -208,10 +180,10 @@ impl Engine {
                 self.loaded.clear();
                 match item {
                     Item::Module(text) => {
-                        self.current = Some(ModuleExpression::Name(Named {
+                        self.current = ModuleExpression::Name(Named {
                             span: Span::default(),
                             ..text.header.name.clone()
-                        }))
+                        })
                     }
                     Item::View(text) => self.session.last_view = Some(text.header.name.text.clone()),
                     _ => {}
@@ -245,67 +217,13 @@ impl Engine {
         }
     }
 
-    fn load_named(
-        &mut self,
-        importer: &Source,
-        folder: &Path,
-        verb: &Token,
-        rest: &Token,
-    ) -> Result<Flow, Diagnostic> {
-        let uncommented = [" ---", " ***", "\t---", "\t***"]
-            .iter()
-            .fold(rest.text, |text, mark| text.split(mark).next().unwrap_or(text));
-        let bare = uncommented.trim_end().trim_end_matches('.').trim_end();
-        let name = bare
-            .strip_prefix('"')
-            .and_then(|name| name.strip_suffix('"'))
-            .map_or(bare.replace("\\ ", " "), String::from);
-        let at_name = |error| Diagnostic { span: Some(Token { text: bare, ..*rest }.span()), ..error };
-        if name.is_empty() {
-            return Err(Diagnostic::error(verb.span(), format!("`{}` needs the name of a file", verb.text)));
-        }
-        if Path::new(&name).file_stem().is_some_and(|stem| stem == "prelude")
-            && !folder.join(&name).with_extension("rules").exists()
-        {
-            let own = self
-                .journal
-                .find(&name, &importer.name, folder)
-                .ok()
-                .filter(|source| !source.text.contains("id-hook"));
-            return Ok(own.map_or(Flow::Next, |source| self.read(&source)));
-        }
-        let source = self.journal.find(&name, &importer.name, folder).map_err(at_name)?;
-        let identity = files::identity(&source);
-        if self.reading.contains(&identity) && verb.text != "sload" || self.reading.len() > DEEPEST_LOAD {
-            let chain: Vec<_> = self
-                .reading
-                .iter()
-                .chain([&identity])
-                .filter_map(|path| path.file_name())
-                .map(|name| name.to_string_lossy())
-                .collect();
-            return Err(at_name(Diagnostic::plain(format!(
-                "these files load each other in a cycle: {}",
-                chain.join(" -> ")
-            ))));
-        }
-        let is_unchanged = self.reading.contains(&identity)
-            || self.seen.insert(identity, source.clone()).is_some_and(|old| old.text == source.text);
-        Ok(if is_unchanged && verb.text == "sload" && files::origin(&source) == Origin::User {
-            Flow::Next
-        } else {
-            self.read(&source)
-        })
-    }
-
     /// The module that an expression names, or the current one, ready for commands.
     pub(crate) fn resolve(
         &mut self,
         expression: Option<&ModuleExpression>,
     ) -> Result<Rc<Loaded>, Diagnostic> {
-        let current = self.current.as_ref().ok_or_else(|| Diagnostic::plain("no module is selected"));
         let module =
-            self.environment.library.module(expression.map_or(current, Ok)?, &mut self.session.problems);
+            self.environment.library.module(expression.unwrap_or(&self.current), &mut self.session.problems);
         // The current module was named in some other text.
         let module = module
             .map_err(|error| Diagnostic { span: error.span.filter(|_| expression.is_some()), ..error })?;
@@ -331,7 +249,7 @@ impl Engine {
     ) {
         let environment = Arc::make_mut(&mut self.environment);
         environment.library.open_group(group);
-        environment.providers.insert(group.into(), crate::term::provider(function));
+        environment.providers.insert(group.into(), crate::value::provider(function));
         self.loaded.clear();
     }
 }

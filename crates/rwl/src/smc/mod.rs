@@ -87,7 +87,7 @@ impl Engine {
         let (settings, program) =
             (options.settings(self.controls.settings.seed)?, queries.compile(&options.constants)?);
         let handle = self.module(options.module.as_deref())?;
-        let (module, name) = (handle.loaded().module.clone(), handle.name());
+        let (module, name) = (handle.loaded.module.clone(), handle.name());
         if options.init.is_none() && module.language.named("initState").is_empty() {
             return Err(Diagnostic::plain(format!("module {name} has no `initState`"))
                 .hint("give the initial term with --init, or another module with --module".to_string())
@@ -110,7 +110,7 @@ impl Engine {
                 Some(Stepping::Rule) => None,
                 None => tick.filter(|_| has("val", 2).or(has("sat", 2)).is_some()),
             };
-        let code = handle.loaded().machine(false, [&initial]).borrow().program().clone();
+        let code = handle.loaded.machine(false, [&initial]).borrow().program().clone();
         let (most_rules, limits) =
             (options.max_steps.unwrap_or(RULES_PER_TICK), self.controls.settings.limits);
         let mut model = Model {

@@ -5,6 +5,7 @@ mod chart;
 mod explain;
 mod extract;
 mod grammar;
+mod predictions;
 mod prefix;
 
 use std::sync::{Mutex, PoisonError};
@@ -14,7 +15,8 @@ use rwl_rewrite::{Condition, Expr, KindId, SortId};
 use crate::{Aliases, Diagnostic, Language, Printer, Span, Token};
 use chart::{Chart, Failure};
 use extract::Extractor;
-pub use grammar::{Grammar, Predictions};
+pub use grammar::Grammar;
+pub use predictions::Predictions;
 
 /// Forks that differ only in the nesting of an associative operator are passed over, up to here.
 const FORKS_EXAMINED: usize = 12;

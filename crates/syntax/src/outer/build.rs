@@ -12,7 +12,7 @@ pub fn named(tokens: &[Token]) -> Named {
         return Named { text: only.text.into(), span: only.span() };
     }
     let text: String = tokens.iter().map(|token| token.text).collect();
-    Named { text: crate::notation::unescape(&text).into(), span: Span::of(tokens) }
+    Named { text: crate::literal::unescape(&text).into(), span: Span::of(tokens) }
 }
 
 pub fn identity(left: bool, right: bool, term: &[Token]) -> OpAttribute {

@@ -1,0 +1,67 @@
+//! `load`, `sload` and `in`.
+
+use std::path::Path;
+
+use rwl_modules::Origin;
+use rwl_syntax::{Diagnostic, Source, Token};
+
+use super::{Engine, Flow};
+use crate::files;
+
+/// No file may be loaded from within more files than this.
+const DEEPEST_LOAD: usize = 200;
+
+impl Engine {
+    pub(super) fn load_named(
+        &mut self,
+        importer: &Source,
+        folder: &Path,
+        verb: &Token,
+        rest: &Token,
+    ) -> Result<Flow, Diagnostic> {
+        let uncommented = [" ---", " ***", "\t---", "\t***"]
+            .iter()
+            .fold(rest.text, |text, mark| text.split(mark).next().unwrap_or(text));
+        let bare = uncommented.trim_end().trim_end_matches('.').trim_end();
+        let name = bare
+            .strip_prefix('"')
+            .and_then(|name| name.strip_suffix('"'))
+            .map_or(bare.replace("\\ ", " "), String::from);
+        let at_name = |error| Diagnostic { span: Some(Token { text: bare, ..*rest }.span()), ..error };
+        if name.is_empty() {
+            return Err(Diagnostic::error(verb.span(), format!("`{}` needs the name of a file", verb.text)));
+        }
+        if Path::new(&name).file_stem().is_some_and(|stem| stem == "prelude")
+            && !folder.join(&name).with_extension("rules").exists()
+        {
+            let own = self
+                .journal
+                .find(&name, &importer.name, folder)
+                .ok()
+                .filter(|source| !source.text.contains("id-hook"));
+            return Ok(own.map_or(Flow::Next, |source| self.read(&source)));
+        }
+        let source = self.journal.find(&name, &importer.name, folder).map_err(at_name)?;
+        let identity = files::identity(&source);
+        if self.reading.contains(&identity) && verb.text != "sload" || self.reading.len() > DEEPEST_LOAD {
+            let chain: Vec<_> = self
+                .reading
+                .iter()
+                .chain([&identity])
+                .filter_map(|path| path.file_name())
+                .map(|name| name.to_string_lossy())
+                .collect();
+            return Err(at_name(Diagnostic::plain(format!(
+                "these files load each other in a cycle: {}",
+                chain.join(" -> ")
+            ))));
+        }
+        let is_unchanged = self.reading.contains(&identity)
+            || self.seen.insert(identity, source.clone()).is_some_and(|old| old.text == source.text);
+        Ok(if is_unchanged && verb.text == "sload" && files::origin(&source) == Origin::User {
+            Flow::Next
+        } else {
+            self.read(&source)
+        })
+    }
+}

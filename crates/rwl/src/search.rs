@@ -1,0 +1,107 @@
+//! Searches as iterators, for programs that embed the engine.
+
+pub use rwl_rewrite::Arrow;
+use rwl_rewrite::{Query, Solutions, StateId};
+use rwl_syntax::{Goal, PrintOptions};
+
+use crate::{Error, Term};
+
+impl Term {
+    /// Searches from it for `goal`: a pattern, which `such that` and a condition may follow.
+    pub fn search(&self, arrow: Arrow, goal: &str, most_depth: Option<u64>) -> Result<Search, Error> {
+        let theory = self.theory();
+        let parse =
+            self.module.parse_as(Goal::Pattern(theory.sorts().kind(theory.sort_of(&self.term))), goal)?;
+        let solutions = self.module.run(&self.machine, |machine| {
+            let (initial, query) = (
+                machine.normalize(self.term.clone()),
+                Query::new(machine, &parse.terms()[0], parse.conditions(), false),
+            );
+            Solutions::new(rwl_rewrite::Search::new(machine, &initial, arrow, most_depth), query)
+        });
+        let mut solutions = solutions?;
+        solutions.search.threads = self.module.controls.settings.threads();
+        let names = solutions.query.variables().iter().map(|variable| variable.name.to_string()).collect();
+        Ok(Search { start: self.clone(), solutions, names, has_failed: false })
+    }
+}
+
+/// A state that matches a search's goal.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Solution {
+    /// The state's number, in order of discovery.
+    pub number: StateId,
+    /// The state.
+    pub state: Term,
+    /// The name and value of each variable of the goal.
+    pub bindings: Vec<(String, Term)>,
+}
+
+/// One rule applied.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Step {
+    /// The rule's label, if it has one.
+    pub label: Option<String>,
+    /// The rule as text.
+    pub rule: String,
+    /// The state that it leads to.
+    pub state: Term,
+}
+
+/// The solutions of a search, found as they are asked for. It ends after an error.
+pub struct Search {
+    start: Term,
+    solutions: Solutions,
+    names: Vec<String>,
+    has_failed: bool,
+}
+
+impl Search {
+    /// The number of states found up to the last solution, or in all once there are no more.
+    pub fn states(&self) -> usize {
+        self.solutions.search.states_seen()
+    }
+
+    /// The steps from the initial state to the state with this number.
+    pub fn path(&mut self, number: StateId) -> Result<Vec<Step>, Error> {
+        let (start, search) = (&self.start, &mut self.solutions.search);
+        if number as usize >= search.graph.state_count() {
+            return Err(Error::new(format!("the search has no state {number}")));
+        }
+        let printer = start.module.loaded.printer(&PrintOptions::default());
+        start.module.run(&start.machine, |machine| {
+            let path = search.path(number);
+            let step = |step: rwl_rewrite::Transition| {
+                let rule = start.theory().statement(step.rule);
+                let label = rule.attributes.label.as_deref().map(String::from);
+                Step {
+                    label,
+                    rule: printer.statement(rule),
+                    state: start.with(search.graph.term(machine, step.to)),
+                }
+            };
+            path.into_iter().map(step).collect()
+        })
+    }
+}
+
+impl Iterator for Search {
+    type Item = Result<Solution, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let start = &self.start;
+        let found = (!self.has_failed)
+            .then(|| start.module.run(&start.machine, |machine| self.solutions.next(machine)))?;
+        self.has_failed = found.is_err();
+        Some(found.transpose()?.map(|found| {
+            let values = found.found.values.into_iter().map(|value| start.with(value));
+            Solution {
+                number: found.state,
+                state: start.with(found.term),
+                bindings: self.names.iter().cloned().zip(values).collect(),
+            }
+        }))
+    }
+}

@@ -1,0 +1,56 @@
+//! Which phrases may start at a position.
+
+use hashbrown::HashMap;
+
+use super::grammar::{Category, Grammar};
+
+/// What may start at a position: for each category, one more than the loosest precedence.
+pub type Prediction = u32;
+
+/// Every prediction met so far, numbered. The first is the empty one.
+pub struct Predictions {
+    all: indexmap::IndexSet<Box<[u8]>, hashbrown::DefaultHashBuilder>,
+    extended: HashMap<(Prediction, Category, u8), Prediction>,
+}
+
+impl Predictions {
+    pub fn new(grammar: &Grammar) -> Self {
+        Self { all: [vec![0; grammar.corners.len()].into()].into_iter().collect(), extended: HashMap::new() }
+    }
+
+    #[inline]
+    pub fn allows(&self, prediction: Prediction, category: Category, precedence: u8) -> bool {
+        self.bounds(prediction)[category as usize] > precedence
+    }
+
+    #[inline]
+    pub fn bounds(&self, prediction: Prediction) -> &[u8] {
+        &self.all[prediction as usize]
+    }
+
+    /// `prediction` with a phrase of `category` wanted too, and so whatever that can start with.
+    #[inline]
+    pub fn with(
+        &mut self,
+        grammar: &Grammar,
+        prediction: Prediction,
+        category: Category,
+        bound: u8,
+    ) -> Prediction {
+        if self.allows(prediction, category, bound) {
+            return prediction;
+        }
+        *self.extended.entry((prediction, category, bound)).or_insert_with(|| {
+            let (mut wanted, mut pending) = (self.all[prediction as usize].clone(), vec![(category, bound)]);
+            while let Some((category, bound)) = pending.pop() {
+                if wanted[category as usize] <= bound {
+                    wanted[category as usize] = bound + 1;
+                    let corners =
+                        grammar.corners[category as usize].iter().filter(|corner| corner.0 <= bound);
+                    pending.extend(corners.map(|&(_, first, bound)| (first, bound)));
+                }
+            }
+            self.all.insert_full(wanted).0 as Prediction
+        })
+    }
+}
