@@ -72,26 +72,37 @@ fn check<C: Clone + Default>(declarations: &str, equations: &str, model: Model<C
     assert!(largest > 500, "the collections stay too small");
 }
 
+fn multiset(numbers: fn(&Vec<usize>) -> Vec<usize>) -> Model<Vec<usize>> {
+    Model {
+        add: |bag, number| bag.insert(bag.partition_point(|&other| other < number), number),
+        cut: |bag, number| _ = bag.binary_search(&number).map(|place| bag.remove(place)),
+        join: |bag, other| {
+            bag.extend(other);
+            bag.sort();
+        },
+        numbers,
+    }
+}
+
 #[test]
 fn multisets() {
-    check::<Vec<usize>>(
+    check(
         "pr NAT . sort C . subsort Nat < C . op none : -> C . op __ : C C -> C [assoc comm id: none] .",
         "eq add(N, C) = N C . eq cut(N, N C) = C . eq cut(N, C) = C [owise] . eq join(C, D) = C D .",
-        Model {
-            add: Vec::push,
-            cut: |bag, number| {
-                bag.iter()
-                    .position(|&other| other == number)
-                    .into_iter()
-                    .for_each(|place| _ = bag.remove(place))
-            },
-            join: |bag, other| bag.extend(other),
-            numbers: |bag| {
-                let mut sorted = bag.clone();
-                sorted.sort();
-                sorted
-            },
-        },
+        multiset(Vec::clone),
+    );
+}
+
+/// Up to eight elements share a key, and no two copies of a key are one node.
+#[test]
+fn multisets_with_trees_for_keys() {
+    check(
+        "pr NAT . sorts Key C . op k : Nat -> Key . op k : Key -> Key . op e : Key Nat -> C .
+         op none : -> C . op __ : C C -> C [assoc comm id: none] . op less : Key Nat C -> C .",
+        "eq add(N, C) = e(k(k(N quo 8)), N) C . eq join(C, D) = C D .
+         eq cut(N, C) = less(k(k(N quo 8)), N, C) .
+         eq less(K:Key, N, e(K:Key, N) C) = C . eq less(K:Key, N, C) = C [owise] .",
+        multiset(|bag| bag.iter().flat_map(|&number| [number / 8, number]).collect()),
     );
 }
 

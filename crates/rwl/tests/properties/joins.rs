@@ -31,8 +31,10 @@ struct Statement {
 fn field(place: usize, field: Field) -> String {
     match field {
         Field::Fixed(class) if place == 1 => format!("c{class}"),
+        // Keys that are trees are looked up in another way than numbers.
+        Field::Fixed(key) if place == 0 && key % 3 > 0 => format!("k({key})"),
         Field::Fixed(number) => number.to_string(),
-        Field::Variable(number) => format!("V{place}{number}:{}", if place == 1 { "Class" } else { "Nat" }),
+        Field::Variable(number) => format!("V{place}{number}:{}", ["Key", "Class", "Nat"][place]),
     }
 }
 
@@ -137,7 +139,8 @@ fn module(equations: &[Statement], rules: &[Statement]) -> String {
     let rules: String = rules.iter().map(|rule| rule.text("rl", "=>")).collect();
     format!(
         "mod M is pr NAT . sorts Class Object Bag . subsort Object < Bag . ops c0 c1 c2 : -> Class .
-         op o : Nat Class Nat -> Object . op none : -> Bag . op __ : Bag Bag -> Bag [assoc comm id: none] .
+         sort Key . subsort Nat < Key . op k : Nat -> Key .
+         op o : Key Class Nat -> Object . op none : -> Bag . op __ : Bag Bag -> Bag [assoc comm id: none] .
          \n{equations}{rules}endm"
     )
 }

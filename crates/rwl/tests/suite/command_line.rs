@@ -73,6 +73,7 @@ fn load_looks_beside_the_file_and_then_in_maude_lib() {
         ("second/far.maude", "red \"in the library\" .\n"),
     ]);
     assert_has(&folder.expect(1, "project/main.rules"), &["cannot find the file `far`"]);
+    assert_has(&folder.expect(1, "project"), &["`project` is a folder"]);
     let path = std::env::join_paths(["first", "second"].map(|name| folder.path().join(name))).unwrap();
     let output = folder.command("project/main.rules").env("MAUDE_LIB", path).output().unwrap();
     assert!(output.status.success());
