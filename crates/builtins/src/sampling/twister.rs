@@ -24,7 +24,7 @@ fn following(before: &[u32], count: usize) -> Vec<u32> {
     words.resize(STATE + count, 0);
     for index in 0..count {
         let joined = words[index] & 0x8000_0000 | words[index + 1] & 0x7fff_ffff;
-        words[index + STATE] = words[index + 397] ^ (joined >> 1) ^ (joined & 1) * 0x9908_b0df;
+        words[index + STATE] = words[index + 397] ^ (joined >> 1) ^ ((joined & 1) * 0x9908_b0df);
     }
     words.split_off(STATE)
 }
