@@ -138,13 +138,7 @@ impl Translator<'_> {
                 self.set(*dst, lower);
             }
             Instr::Pick { dst, bag, key, cursor, pick, otherwise } => {
-                let arguments =
-                    [self.machine, self.address(pick), self.get(*bag), self.get(*key), self.get(*cursor)];
-                let element = self.routine(native::picker(pick) as _, &arguments);
-                self.expect(element, true, self.label(*otherwise));
-                let moved = self.load(self.machine, layout::MACHINE_CURSOR);
-                self.set(*dst, element);
-                self.set(*cursor, moved);
+                self.pick(pick, [*dst, *bag, *key, *cursor], self.label(*otherwise));
             }
             Instr::Service { service, server, operands, borrowed, taken, otherwise } => {
                 let (room, given) =

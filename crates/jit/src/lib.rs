@@ -6,6 +6,7 @@ mod arithmetic;
 mod backend;
 mod instructions;
 mod nodes;
+mod picks;
 mod translator;
 
 use rwl_rewrite::native::Backend;

@@ -8,8 +8,8 @@ use std::mem::{ManuallyDrop, offset_of};
 
 use crate::ir::{Function, FunctionId, Ground, Instr, Lookup, Pick, Service};
 use crate::machine::Hot;
-use crate::term::flag;
 use crate::term::raw::{self, Header, Shape, heap};
+use crate::term::{bag, flag};
 use crate::{Machine, Program, SortId, SymbolId, Term};
 
 /// Native code for a function: it takes the machine and the arguments, which it reads at once.
@@ -49,10 +49,20 @@ pub mod layout {
     pub const MACHINE_CURSOR: i32 = offset_of!(Hot, cursor) as i32;
 
     pub const NODE_COUNT: i32 = 0;
+    pub const NODE_SHAPE: i32 = offset_of!(Header, shape) as i32;
+    pub const NODE_LEN: i32 = offset_of!(Header, len) as i32;
     pub const NODE_FLAGS: i32 = offset_of!(Header, flags) as i32;
     pub const NODE_SYMBOL: i32 = offset_of!(Header, symbol) as i32;
     pub const NODE_SORT: i32 = offset_of!(Header, sort) as i32;
     pub const NODE_CHILDREN: i32 = size_of::<Header>() as i32;
+
+    pub const LEAF: u8 = Shape::Leaf as u8;
+    /// The term and the top symbol of a leaf's first entry, and the distance to the next.
+    pub const ENTRY_TERM: i32 =
+        NODE_CHILDREN + (size_of::<raw::Extent>() + offset_of!(raw::Entry, term)) as i32;
+    pub const ENTRY_SYMBOL: i32 =
+        NODE_CHILDREN + (size_of::<raw::Extent>() + offset_of!(raw::Entry, symbol)) as i32;
+    pub const ENTRY_SIZE: i64 = size_of::<raw::Entry>() as i64;
 
     pub const HEADER_WORDS: usize = raw::HEADER_WORDS;
     pub const SIZE_CLASSES: usize = heap::SIZE_CLASSES;
@@ -140,6 +150,23 @@ pub fn picker(pick: &Pick) -> Picker {
         let found = pick.next(machine.theory(), &bag, &key, (cursor >> 1) as usize);
         answer(machine, found)
     }
+    unsafe extern "C" fn scan_for_feature(
+        machine: &mut Machine,
+        pick: &Pick,
+        bag: u64,
+        key: u64,
+        cursor: u64,
+    ) -> u64 {
+        // SAFETY: by the invariant of this module.
+        unsafe {
+            if lent(bag).shape() == Some(Shape::Branch) && lent(bag).is_under(pick.op) {
+                answer(machine, bag::scan(&lent(bag), (cursor >> 1) as usize, pick.filter))
+            } else {
+                scan(machine, pick, bag, key, cursor)
+            }
+        }
+    }
+    #[inline(never)]
     unsafe extern "C" fn scan(machine: &mut Machine, pick: &Pick, bag: u64, key: u64, cursor: u64) -> u64 {
         // SAFETY: by the invariant of this module.
         unsafe {
@@ -150,8 +177,12 @@ pub fn picker(pick: &Pick) -> Picker {
             }
         }
     }
-    const ALL: [Picker; 3] = [scan, any::<1>, any::<2>];
-    ALL[pick.lookup as usize]
+    match pick.lookup {
+        Lookup::Scan if pick.filter.mask & bag::FEATURES != 0 => scan_for_feature,
+        Lookup::Scan => scan,
+        Lookup::Element => any::<1>,
+        Lookup::FirstArgument => any::<2>,
+    }
 }
 
 /// Takes the machine, the service, the address of the operands, how many of them are borrowed and
@@ -191,7 +222,9 @@ pub(crate) fn server(service: &Service) -> Server {
         Join { .. } => [0, taken, 2],
         Make(_) => [0, taken, 1],
         Normalize => [0, 1, 1],
+        Refill(..) => [borrowed, taken, 2],
         Size { .. } => [1, 0, 0],
+        Vacate(_) => [borrowed, 1, 1],
         Without(..) => [borrowed, 1, 1],
         _ => [borrowed, taken, results]
     )

@@ -91,6 +91,11 @@ pub enum Service {
     Available(SymbolId, Box<[u32]>),
     /// `cursors; multiset -> rest`
     Without(SymbolId, Box<[u32]>),
+    /// `cursors; multiset -> the same with holes`, which only `Refill` may be given.
+    Vacate(SymbolId),
+    /// `cursors; multiset with holes, parts -> multiset, new elements`. So many of the first parts
+    /// are tried in the holes, in the order of the cursors.
+    Refill(SymbolId, usize),
     /// `multiset, cursors; ->` fails unless the rest has the sort.
     RestHasSort(SymbolId, Box<[u32]>, SortId),
     /// `multiset, value; -> rest`, or fails.

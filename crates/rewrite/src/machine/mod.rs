@@ -3,6 +3,7 @@
 mod enumerate;
 mod halt;
 pub(crate) mod interpret;
+mod join;
 mod normalize;
 mod pick;
 mod query;

@@ -6,13 +6,10 @@ use smallvec::SmallVec;
 use super::Machine;
 use crate::compile::ALL_NEW;
 use crate::ir::{FunctionId, Stage};
-use crate::term::{Shape, flag};
+use crate::term::flag;
 use crate::{Call, Conclusion, Expr, Role, Structure, SymbolId, Term, stack};
 
 type Terms = SmallVec<[Term; 4]>;
-
-/// With more new elements than this, all are taken as new.
-const MOST_NEW: usize = 12;
 
 impl Machine {
     /// The normal form of a tree.
@@ -96,32 +93,6 @@ impl Machine {
             return term;
         }
         self.call(FunctionId::new(symbol, Stage::Settle), &mut [term, new], &[true; 2])
-    }
-
-    /// Joins collections, and gives the elements that an equation must now use one of to match.
-    /// `carried` says that of the first part.
-    #[inline]
-    pub(super) fn join(&mut self, op: SymbolId, parts: &mut [Term], carried: Option<Term>) -> (Term, Term) {
-        let theory = self.theory();
-        let base = self.code().is_incremental(op).then(|| theory.largest_bag(op, parts)).flatten();
-        let known = match base {
-            Some(base) if parts[base].is_normal() => {
-                Some(Term::with_room(Shape::Leaf, op, parts.len().min(MOST_NEW)))
-            }
-            Some(0) => carried.filter(|carried| carried.is_under(op)),
-            _ => None,
-        };
-        let Some(mut new) = known else { return (theory.make(op, parts), ALL_NEW) };
-        let joined = theory.join_bags(op, parts, |entry| {
-            if new.entries().len() >= MOST_NEW {
-                new = ALL_NEW;
-            } else if new.is_under(op) {
-                // It is only scanned, so it need not be in order beyond its symbols.
-                let place = new.entries().iter().take_while(|other| other.symbol <= entry.symbol).count();
-                new.edit(1).insert(place, entry.clone());
-            }
-        });
-        (joined, new)
     }
 
     /// Marks a term to which no equation applies, and gives it its least sort.

@@ -29,9 +29,6 @@ impl Pick {
             return (from == 0 && self.admits_alone(theory, whole, key)).then(|| (0, whole.word()));
         }
         let (rank, entry) = match self.lookup {
-            Lookup::Scan if self.filter.mask & bag::FEATURES != 0 && whole.shape() == Some(Shape::Branch) => {
-                return bag::scan(whole, from, self.filter);
-            }
             Lookup::Scan => bag::find(whole, from, self.filter)?,
             Lookup::Element => bag::find_equal(theory, whole, key)
                 .filter(|(_, entry)| self.filter.admits_mask(entry.mask))?,

@@ -107,6 +107,12 @@ impl Machine {
             }
             Service::Without(op, counts) => self
                 .part(*op, with_ranks(lent, counts, |ranks| theory.bag_without(*op, given[0].take(), ranks))),
+            Service::Vacate(op) => theory.vacate(*op, given[0].take(), lent),
+            Service::Refill(op, tried) => {
+                let joined;
+                (joined, results[1]) = self.refill(*op, lent, given, *tried);
+                self.canonical(*op, joined)
+            }
             Service::RestHasSort(op, counts, sort) => {
                 let without = |ranks: &[_]| theory.bag_without(*op, lent[0].clone(), ranks);
                 let rest = self.part(*op, with_ranks(&lent[1..], counts, without));

@@ -94,15 +94,14 @@ impl Theory {
         if root.shape() == Some(Shape::Leaf) {
             root.edit((parts.len() - 1).min(32 - root.entries().len()));
         }
-        let mut add = |entry: Entry| {
-            added(&entry);
-            bag::insert(self, op, &mut root, entry);
-        };
         for part in parts.iter_mut().filter(|part| !part.is_nothing()).map(Term::take) {
             if part.is_under(op) {
-                bag::entries(&part).cloned().for_each(&mut add);
+                bag::entries(&part).for_each(&mut added);
+                bag::merge(self, op, &mut root, &part);
             } else {
-                add(self.entry(part, 1));
+                let entry = self.entry(part, 1);
+                added(&entry);
+                bag::insert(self, op, &mut root, entry);
             }
         }
         let sort = sort.unwrap_or_else(|| self.sort_of_part(op, None, root.elements()));
@@ -148,7 +147,7 @@ impl Theory {
 
     /// Equations apply with extension, so a part of a normal collection is normal.
     #[inline]
-    fn finish_part(&self, op: SymbolId, root: Term, whole: SortId, normal: bool) -> Term {
+    pub(super) fn finish_part(&self, op: SymbolId, root: Term, whole: SortId, normal: bool) -> Term {
         match root.entries() {
             [] => self.empty(op),
             [Entry { term, count: 1, .. }] if root.shape() == Some(Shape::Leaf) => term.clone(),

@@ -3,6 +3,7 @@
 mod builtin;
 mod collections;
 mod convert;
+mod exchange;
 mod index;
 mod keyed;
 mod make;

@@ -3,6 +3,7 @@
 use hashbrown::HashMap;
 use indexmap::IndexSet;
 
+use super::exchange::Exchange;
 use super::{Action, Block, Step};
 use crate::compile::Compiler;
 use crate::compile::emitter::Register;
@@ -17,6 +18,7 @@ struct Lowering<'a, 'p> {
     values: HashMap<Expr, Reg>,
     /// The registers of rests that the first steps build.
     rests: HashMap<Variable, Reg>,
+    exchanges: HashMap<Variable, Exchange>,
     /// The sorts that constructed terms can have.
     sorts: HashMap<Reg, Vec<SortId>>,
 }
@@ -36,6 +38,7 @@ impl Compiler<'_> {
     /// The steps for the normal form of `expr`.
     pub(in crate::compile) fn lower(&mut self, expr: &Expr) -> Block {
         let mut lowering = Lowering {
+            exchanges: self.exchanges(expr),
             compiler: self,
             steps: Vec::new(),
             values: HashMap::new(),
@@ -113,8 +116,11 @@ impl Lowering<'_, '_> {
             if rest.picks.is_empty() {
                 self.rests.insert(variable, rest.bag);
             } else if !self.rests.contains_key(&variable) {
-                let action = Action::Service(Service::Without(rest.op, rest.counts()));
-                let built = self.step(action, rest.cursors(), vec![rest.bag]);
+                let service = match self.exchanges.contains_key(&variable) {
+                    true => Service::Vacate(rest.op),
+                    false => Service::Without(rest.op, rest.counts()),
+                };
+                let built = self.step(Action::Service(service), rest.cursors(), vec![rest.bag]);
                 self.rests.insert(variable, built);
             }
         }
@@ -288,15 +294,27 @@ impl Lowering<'_, '_> {
             let joinable = matched.filter(|(_, rawness)| rawness.joins_under(op));
             parts.push(joinable.map_or_else(|| self.operand(op, 0, argument), |(reg, _)| reg));
         }
+        let mut variables = arguments.iter().filter_map(Expr::as_variable);
+        if let Some(Exchange { cursors, places }) =
+            variables.find_map(|variable| self.exchanges.remove(variable))
+        {
+            let others = (0..parts.len()).filter(|place| !places.contains(place));
+            let parts = places.iter().copied().chain(others).map(|place| parts[place]).collect();
+            return self.join(op, Service::Refill(op, places.len() - 1), cursors, parts);
+        }
         if !self.compiler.program.is_incremental(op) {
             let joined = self.step(Action::Service(Service::Make(op)), Vec::new(), parts);
             return self.settle(op, joined, None);
         }
         let carried = self.compiler.new_elements.filter(|_| arguments.first() == Some(&extension));
         parts.extend(carried);
+        self.join(op, Service::Join { op, carry: carried.is_some() }, Vec::new(), parts)
+    }
+
+    /// The normal form of what a service joins, given with its new elements.
+    fn join(&mut self, op: SymbolId, service: Service, borrowed: Vec<Reg>, taken: Vec<Reg>) -> Reg {
         let results = vec![self.compiler.register(), self.compiler.register()];
-        let action = Action::Service(Service::Join { op, carry: carried.is_some() });
-        self.steps.push(Step { action, borrowed: Vec::new(), taken: parts, results: results.clone() });
+        self.steps.push(Step { action: Action::Service(service), borrowed, taken, results: results.clone() });
         self.settle(op, results[0], Some(results[1]))
     }
 

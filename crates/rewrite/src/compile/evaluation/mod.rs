@@ -2,6 +2,7 @@
 
 mod commit;
 mod counts;
+mod exchange;
 mod lower;
 
 use crate::ir::{FunctionId, Instr, Reg, Service, SortOfNode};

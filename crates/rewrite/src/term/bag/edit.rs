@@ -3,13 +3,15 @@
 use std::cell::Cell;
 use std::cmp::Ordering;
 
-use super::{REPEATED, child_holding, distinct, first_under, hints, is_branch};
+use super::{REPEATED, child_holding, distinct, entries, first_under, hints, is_branch};
 use crate::term::{Entry, Finger, Shape, Term};
 use crate::{SymbolId, Theory};
 
 pub const MAX_ENTRIES: usize = 32;
 /// A node with fewer entries joins a neighbour that has room.
 const MIN_ENTRIES: usize = 4;
+/// A multiset up to this many times as large as what joins it is rebuilt, not inserted into.
+const MOST_MERGED_RATIO: usize = 4;
 
 thread_local! {
     static OVERFLOWED: Cell<bool> = const { Cell::new(false) };
@@ -56,6 +58,43 @@ pub fn from_sorted(op: SymbolId, entries: impl ExactSizeIterator<Item = Entry>) 
     } else {
         level(Shape::Leaf, op, &mut entries)
     }
+}
+
+/// Adds all the elements of `other`.
+pub fn merge(theory: &Theory, op: SymbolId, root: &mut Term, other: &Term) {
+    if is_branch(other) && distinct(other) * MOST_MERGED_RATIO >= distinct(root) {
+        *root = merged(theory, op, root, other);
+    } else {
+        entries(other).for_each(|entry| insert(theory, op, root, entry.clone()));
+    }
+}
+
+/// The union of two multisets, in one pass over both.
+fn merged(theory: &Theory, op: SymbolId, left: &Term, right: &Term) -> Term {
+    let mut all = Vec::with_capacity(distinct(left) + distinct(right));
+    let mut others = entries(right).peekable();
+    for entry in entries(left) {
+        let mut entry = entry.clone();
+        while let Some(other) = others.peek() {
+            match order(theory, other, &entry) {
+                Ordering::Less => all.extend(others.next().cloned()),
+                Ordering::Equal => {
+                    add_copies(&mut entry, other.count);
+                    others.next();
+                    break;
+                }
+                Ordering::Greater => break,
+            }
+        }
+        all.push(entry);
+    }
+    all.extend(others.cloned());
+    from_sorted(op, all.into_iter())
+}
+
+#[inline(always)]
+fn order(theory: &Theory, left: &Entry, right: &Entry) -> Ordering {
+    left.symbol.cmp(&right.symbol).then_with(|| theory.compare_alike(&left.term, &right.term))
 }
 
 /// Adds an element as often as its entry says.
@@ -109,22 +148,24 @@ fn insert_under(theory: &Theory, op: SymbolId, node: &mut Term, new: Entry, rank
         node.edit(1).insert(rank, new);
         return true;
     }
-    let (index, is_found, finger) = locate(node.entries(), node.finger(), |old| {
-        old.symbol.cmp(&new.symbol).then_with(|| theory.compare_alike(&old.term, &new.term))
-    });
+    let (index, is_found, finger) = locate(node.entries(), node.finger(), |old| order(theory, old, &new));
     let mut editor = node.edit(usize::from(!is_found));
     editor.point(finger);
     if !is_found {
         editor.insert(index, new);
         return true;
     }
-    let old = &mut editor.entries()[index];
-    old.count = old.count.checked_add(new.count).unwrap_or_else(|| {
+    add_copies(&mut editor.entries()[index], new.count);
+    false
+}
+
+#[inline(always)]
+fn add_copies(entry: &mut Entry, count: u32) {
+    entry.count = entry.count.checked_add(count).unwrap_or_else(|| {
         OVERFLOWED.set(true);
         u32::MAX
     });
-    old.mask |= REPEATED;
-    false
+    entry.mask |= REPEATED;
 }
 
 fn insert_in_branch(theory: &Theory, op: SymbolId, node: &mut Term, new: Entry, rank: Option<usize>) -> bool {
@@ -157,13 +198,20 @@ fn insert_in_branch(theory: &Theory, op: SymbolId, node: &mut Term, new: Entry, 
     added
 }
 
-/// Puts `element` in place of the one of this rank, which has the same place in the order and mask.
-pub fn replace(node: &mut Term, rank: usize, element: Term) {
-    if !is_branch(node) {
-        node.edit(0).entries()[rank].term = element;
-    } else if let Some((index, within)) = child_holding(node.entries(), rank) {
-        replace(&mut node.edit(0).entries()[index].term, within, element);
+/// The leaf in which this rank lies, unshared, and the index there.
+#[inline(always)]
+pub(super) fn leaf_mut(mut node: &mut Term, mut rank: usize) -> (&mut [Entry], usize) {
+    while is_branch(node) {
+        let (index, within) = child_holding(node.entries(), rank).expect("the rank is an element's");
+        (node, rank) = (&mut node.edit(0).into_entries()[index].term, within);
     }
+    (node.edit(0).into_entries(), rank)
+}
+
+/// Puts `element` in place of the one of this rank, which has the same place in the order and mask.
+pub fn replace(root: &mut Term, rank: usize, element: Term) {
+    let (leaf, index) = leaf_mut(root, rank);
+    leaf[index].term = element;
 }
 
 /// Takes away `count` copies of the element of this rank, which has at least that many.

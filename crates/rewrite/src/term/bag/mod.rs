@@ -5,13 +5,15 @@
 //! every subtree that lacks it. Elements are addressed by rank among the distinct ones.
 
 mod edit;
+mod exchange;
 mod find;
 mod hints;
 mod scans;
 
 use smallvec::SmallVec;
 
-pub use edit::{from_sorted, insert, overflowed, remove, replace};
+pub use edit::{from_sorted, insert, merge, overflowed, remove, replace};
+pub use exchange::{close, hole_for, vacate};
 pub use find::{Filter, find, find_equal, find_in_leaf, find_keyed, span};
 pub use scans::{count, scan};
 

@@ -48,33 +48,44 @@ thread_local! {
     };
 }
 
+#[inline(always)]
+fn packed(filter: Filter) -> u32 {
+    u32::from(filter.symbol.map_or(u16::MAX, |symbol| symbol.0)) << 16 | u32::from(filter.mask)
+}
+
 impl Scans {
+    /// The slot for a question that has been asked since the multiset last changed.
+    #[inline(always)]
+    fn known(&self, root: &Term, filter: Filter) -> Option<&Candidates> {
+        let mut used = self.slots.iter().take(if root.has(flag::SCANNED) { self.len.get() } else { 0 });
+        used.find(|slot| slot.filter.get() == packed(filter) && slot.subject.get() == root.word())
+    }
+
     /// The slot for a question. When a multiset has changed, or all are in use, all are forgotten.
     #[inline(always)]
     fn slot(&self, root: &Term, filter: Filter) -> &Candidates {
-        let filter =
-            u32::from(filter.symbol.map_or(u16::MAX, |symbol| symbol.0)) << 16 | u32::from(filter.mask);
-        if !root.has(flag::SCANNED) {
+        self.known(root, filter).unwrap_or_else(|| {
+            let index = if root.has(flag::SCANNED) { self.len.get() % SLOTS } else { 0 };
+            let slot = &self.slots[index];
             root.mark(flag::SCANNED);
-            self.len.set(0);
-        }
-        let mut used = self.slots.iter().take(self.len.get());
-        used.find(|slot| slot.filter.get() == filter && slot.subject.get() == root.word()).unwrap_or_else(
-            || {
-                let index = self.len.get() % SLOTS;
-                let slot = &self.slots[index];
-                self.len.set(index + 1);
-                slot.subject.set(root.word());
-                slot.filter.set(filter);
-                slot.len.set(0);
-                slot.is_complete.set(false);
-                slot
-            },
-        )
+            self.len.set(index + 1);
+            slot.subject.set(root.word());
+            slot.filter.set(packed(filter));
+            slot.len.set(0);
+            slot.is_complete.set(false);
+            slot
+        })
     }
 }
 
 impl Candidates {
+    /// The first candidate of rank `from` or more, if enough have been found to tell.
+    #[inline(always)]
+    fn answer(&self, from: usize) -> Option<Option<(usize, u64)>> {
+        let found = self.found.iter().take(self.len.get()).map(Cell::get).find(|&(rank, _)| rank >= from);
+        (found.is_some() || self.is_complete.get()).then_some(found)
+    }
+
     /// Finds candidates until there are `most` or no more.
     #[inline(never)]
     fn extend(&self, root: &Term, filter: Filter, most: usize) {
@@ -88,18 +99,21 @@ impl Candidates {
 }
 
 /// The rank and word of the first element of a branch that passes and has rank `from` or more.
-#[inline(never)]
+#[inline(always)]
 pub fn scan(root: &Term, from: usize, filter: Filter) -> Option<(usize, u64)> {
+    let recalled = SCANS.with(|scans| scans.known(root, filter).and_then(|slot| slot.answer(from)));
+    recalled.unwrap_or_else(|| scan_afresh(root, from, filter))
+}
+
+#[inline(never)]
+fn scan_afresh(root: &Term, from: usize, filter: Filter) -> Option<(usize, u64)> {
     SCANS.with(|scans| {
         let slot = scans.slot(root, filter);
         if from == 0 && slot.len.get() == 0 && !slot.is_complete.get() {
             slot.extend(root, filter, FEW_CANDIDATES);
         }
-        let known = slot.found.iter().take(slot.len.get()).map(Cell::get).find(|&(rank, _)| rank >= from);
-        if known.is_some() || slot.is_complete.get() {
-            return known;
-        }
-        find::find(root, from, filter).map(|(rank, entry)| (rank, entry.term.word()))
+        slot.answer(from)
+            .unwrap_or_else(|| find::find(root, from, filter).map(|(rank, entry)| (rank, entry.term.word())))
     })
 }
 

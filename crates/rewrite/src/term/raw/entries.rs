@@ -139,6 +139,11 @@ impl<'a> Editor<'a> {
 
     #[inline(always)]
     pub fn entries(&mut self) -> &mut [Entry] {
+        Editor(self.0).into_entries()
+    }
+
+    #[inline(always)]
+    pub fn into_entries(self) -> &'a mut [Entry] {
         // SAFETY: the node is not shared and holds `len` entries.
         unsafe { std::slice::from_raw_parts_mut(self.0.first_entry(), self.len()) }
     }

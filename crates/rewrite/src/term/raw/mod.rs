@@ -24,7 +24,7 @@ use std::marker::PhantomData;
 use std::mem::ManuallyDrop;
 use std::num::NonZeroU64;
 
-pub use entries::{Entry, Finger};
+pub use entries::{Entry, Extent, Finger};
 pub use release::destroy;
 
 use crate::{SortId, SymbolId};
@@ -67,7 +67,7 @@ pub struct Header {
     pub hash: Cell<u32>,
     pub shape: Shape,
     pub flags: Cell<u8>,
-    len: u16,
+    pub len: u16,
     pub symbol: SymbolId,
     pub sort: Cell<SortId>,
 }
