@@ -108,6 +108,17 @@ impl Checker<'_> {
         Some(id)
     }
 
+    #[inline(never)]
+    fn expand(&mut self, state: StateId) -> (usize, u32) {
+        let distinct: IndexSet<StateId, hashbrown::DefaultHashBuilder> =
+            self.graph.expand(self.machine, state).iter().map(|transition| transition.to).collect();
+        let place = (self.targets.len(), distinct.len() as u32);
+        self.targets.extend(distinct);
+        self.expanded.resize(self.graph.state_count(), None);
+        self.expanded[state as usize] = Some(place);
+        place
+    }
+
     fn steps(&mut self, steps: &[Step]) -> Term {
         let mut transitions = Vec::new();
         for step in steps {
@@ -135,15 +146,10 @@ impl Checker<'_> {
 impl System for Checker<'_> {
     type Error = Halted;
 
+    #[inline]
     fn successor(&mut self, state: u32, index: u32) -> Result<Option<u32>, Halted> {
-        self.expanded.resize(self.graph.state_count(), None);
-        let (start, count) = *self.expanded[state as usize].get_or_insert_with(|| {
-            let start = self.targets.len();
-            let distinct: IndexSet<StateId, hashbrown::DefaultHashBuilder> =
-                self.graph.expand(self.machine, state).iter().map(|transition| transition.to).collect();
-            self.targets.extend(distinct);
-            (start, (self.targets.len() - start) as u32)
-        });
+        let known = self.expanded.get(state as usize).copied().flatten();
+        let (start, count) = known.unwrap_or_else(|| self.expand(state));
         self.poll().map(|()| (index < count).then(|| self.targets[start + index as usize]))
     }
 

@@ -167,14 +167,13 @@ pub fn find_keyed<'a>(
     filter: Filter,
 ) -> Option<(usize, &'a Entry)> {
     let hinted = Key::new(symbol, key);
-    let has_key = |entry: &&Entry| {
-        hinted.map_or_else(
-            || entry.symbol == symbol && entry.term.children()[0] == *key,
-            |key| key.is_of(entry),
-        )
-    };
+    let has_word = |entry: &Entry| entry.symbol == symbol && entry.term.children()[0].word() == key.word();
+    let has_key = |entry: &&Entry| hinted.map_or_else(|| has_word(entry), |key| key.is_of(entry));
     let (mut rank, mut entry) = match from {
         0 if let Some(found) = hinted.and_then(|key| key.recall(root)) => found,
+        0 if hinted.is_none() && !is_branch(root) => {
+            root.entries().iter().enumerate().find(|(_, entry)| has_word(entry))?
+        }
         0 => {
             let order = |element: &Term| theory.compare(&element.children()[0], key);
             let found = lower_bound(root, symbol, order).filter(|(_, entry)| has_key(entry))?;

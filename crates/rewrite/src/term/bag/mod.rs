@@ -128,21 +128,29 @@ impl<'a> Entries<'a> {
             self.leaf = node.entries().iter();
         }
     }
+
+    #[inline(never)]
+    fn first_of_next_leaf(&mut self) -> Option<&'a Entry> {
+        loop {
+            match self.branches.last_mut()?.next() {
+                Some(child) => self.enter(&child.term),
+                None => drop(self.branches.pop()),
+            }
+            if let Some(entry) = self.leaf.next() {
+                return Some(entry);
+            }
+        }
+    }
 }
 
 impl<'a> Iterator for Entries<'a> {
     type Item = &'a Entry;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<&'a Entry> {
-        loop {
-            if let Some(entry) = self.leaf.next() {
-                return Some(entry);
-            }
-            match self.branches.last_mut()?.next() {
-                Some(child) => self.enter(&child.term),
-                None => drop(self.branches.pop()),
-            }
+        match self.leaf.next() {
+            None if !self.branches.is_empty() => self.first_of_next_leaf(),
+            found => found,
         }
     }
 }
