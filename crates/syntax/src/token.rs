@@ -98,12 +98,11 @@ impl<'a> Lexer<'a> {
         loop {
             let rest = self.rest().trim_start_matches(is_space);
             self.position = self.text.len() - rest.len();
-            let is_shebang = self.position == 0 && rest.starts_with("#!");
-            if !(rest.starts_with("---") || rest.starts_with("***") || is_shebang) {
+            if !(rest.starts_with("---") || rest.starts_with("***")) {
                 return Ok(());
             }
             let body = rest.get(3..).unwrap_or_default().trim_start_matches([' ', '\t']);
-            if body.starts_with('(') && !is_shebang {
+            if body.starts_with('(') {
                 self.skip_block_comment(rest.len() - body.len())?;
             } else {
                 let line = self.rest_of_line().text;

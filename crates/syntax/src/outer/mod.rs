@@ -90,13 +90,13 @@ pub struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    /// Reads `text` from the byte `start` on.
+    /// Reads `text` from the byte `start` on. A script's first line, `#!...`, is passed over.
     pub fn new(text: &'a str, start: usize) -> Self {
-        Self {
-            lexer: Lexer { text, position: start, echoes: Vec::new() },
-            diagnostics: Vec::new(),
-            unfinished: false,
+        let mut lexer = Lexer { text, position: start, echoes: Vec::new() };
+        if start == 0 && text.starts_with("#!") {
+            lexer.rest_of_line();
         }
+        Self { lexer, diagnostics: Vec::new(), unfinished: false }
     }
 
     /// The offset of what is still to be read.
