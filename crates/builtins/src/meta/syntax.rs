@@ -45,10 +45,8 @@ impl Meta<'_> {
         };
         let mut pairs = Vec::new();
         for reading in [parse.pieces].into_iter().chain(parse.ambiguity.map(|(other, _)| other)) {
-            let term = over.1.term(&reading.into_iter().find_map(Piece::into_term)?);
-            let term = self.within(&reflected, |machine| Some(machine.sorted(term)))?;
-            let typed = self.up_typed(over, &term)?;
-            pairs.push(self.build("{_,_}", "ResultPair", typed)?);
+            let (term, sort) = self.up_as_written(over, &reading.into_iter().find_map(Piece::into_term)?)?;
+            pairs.push(self.build("{_,_}", "ResultPair", vec![term, self.up_type(over, sort)])?);
         }
         if pairs.len() == 1 { pairs.pop() } else { self.build("ambiguity", "ResultPair?", pairs) }
     }

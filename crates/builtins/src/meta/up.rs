@@ -1,7 +1,9 @@
 //! The representations of terms, types, substitutions and statements.
 
 use rwl_modules::Module;
-use rwl_rewrite::{Conclusion, Condition, PrintItem, SortId, Statement, Term, Theory, UBig, Variable, stack};
+use rwl_rewrite::{
+    Conclusion, Condition, Expr, Form, PrintItem, SortId, Statement, Term, Theory, UBig, Variable, stack,
+};
 use rwl_syntax::{LiteralSyntax, Printer, literal};
 
 use super::Meta;
@@ -67,8 +69,32 @@ impl Meta<'_> {
         self.build("_[_]", "Term", vec![name, list])
     }
 
-    pub(super) fn up_expr(&mut self, over: Over, expr: &rwl_rewrite::Expr) -> Option<Term> {
+    pub(super) fn up_expr(&mut self, over: Over, expr: &Expr) -> Option<Term> {
         self.up_term(over, &over.1.term(expr))
+    }
+
+    /// A tree as it is written, and the sort that the declarations alone give it.
+    pub(super) fn up_as_written(&mut self, over: Over, expr: &Expr) -> Option<(Term, SortId)> {
+        let signature = over.1.signature();
+        let Some(op) = expr.symbol().filter(|_| !expr.arguments().is_empty()) else {
+            let leaf = over.1.term(expr);
+            return Some((self.up_term(over, &leaf)?, over.1.sort_of(&leaf)));
+        };
+        let (raised, sorts): (Vec<Term>, Vec<SortId>) = stack::guard(|| {
+            expr.arguments().iter().map(|argument| self.up_as_written(over, argument)).collect::<Option<_>>()
+        })?;
+        let (declared, diagram) = (signature.symbol(op), signature.diagram(op));
+        let (name, sort) = match expr.form() {
+            Form::Tower(_, height, _) if *height > UBig::ONE => {
+                (self.qid(&format!("{}^{height}", declared.name)), over.1.sort_of(&over.1.term(expr)))
+            }
+            _ if declared.axioms.assoc => {
+                (self.qid(&declared.name), sorts.into_iter().reduce(|a, b| diagram.pair(a, b))?)
+            }
+            _ => (self.qid(&declared.name), diagram.result(sorts)),
+        };
+        let list = self.build("_,_", "TermList", raised)?;
+        Some((self.build("_[_]", "Term", vec![name, list])?, sort))
     }
 
     /// A term and its least sort.
