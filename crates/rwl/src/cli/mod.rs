@@ -3,6 +3,8 @@
 mod arguments;
 mod completion;
 mod examples;
+#[cfg(target_os = "linux")]
+mod huge_pages;
 mod output;
 mod page;
 mod shell;
@@ -24,6 +26,8 @@ const INTERRUPTED: u8 = 130;
 
 /// Runs the command line, whose first argument is the program's name, and gives the exit status.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    #[cfg(target_os = "linux")]
+    huge_pages::defer();
     main_with(arguments, None)
 }
 
