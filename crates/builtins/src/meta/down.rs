@@ -77,7 +77,8 @@ impl Meta<'_> {
             .language
             .operator(name, &kinds, None)
             .filter(|&symbol| module.signature().symbol(symbol).axioms.iter)?;
-        Some(Expr::new(Form::Tower(symbol, literal::integer(height)?.try_into().ok()?, arguments.pop()?)))
+        let height = UBig::try_from(literal::integer(height)?).ok().filter(|height| !height.is_zero())?;
+        Some(Expr::new(Form::Tower(symbol, height, arguments.pop()?)))
     }
 
     /// Two terms of one kind.

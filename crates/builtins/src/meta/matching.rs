@@ -73,8 +73,10 @@ impl Meta<'_> {
     pub(super) fn match_pattern(&mut self) -> Option<Term> {
         let (reflected, request) = (self.reflected()?, self.request(Descent::All)?);
         let (over, anywhere) = (Over(&reflected.module, &reflected.theory), request.depths.is_some());
-        let (pattern, subject) =
-            (self.down_term(over.0, &self.args[1])?, self.down_term(over.0, &self.args[2])?);
+        let (pattern, subject) = match anywhere {
+            true => (self.down_term(over.0, &self.args[1])?, self.down_term(over.0, &self.args[2])?),
+            false => self.down_pair(over.0, &self.args[1], &self.args[2])?,
+        };
         let conditions = self.down_goal(over.0, &pattern, &self.args[3])?;
         let found = self.within(&reflected, |machine| {
             let (mut queries, subject) = (

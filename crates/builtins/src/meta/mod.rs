@@ -156,7 +156,7 @@ fn implementation(name: &str, arity: usize) -> Option<Function> {
         ("upTerm", 1) => |meta| meta.up_own_term(),
         ("downTerm", 2) => |meta| meta.down_own_term(),
         ("metaReduce", 2) => |meta| meta.transform(|machine, term| Some(machine.normalize(term))),
-        ("metaNormalize", 2) => |meta| meta.transform(|machine, term| Some(machine.sorted(term))),
+        ("metaNormalize", 2) => |meta| meta.transform(|_, term| Some(term)),
         ("metaRewrite", 3) | ("metaFrewrite", 4) => |meta| meta.rewrite(),
         ("metaSearch", 7) => |meta| meta.search(false),
         ("metaSearchPath", 7) => |meta| meta.search(true),

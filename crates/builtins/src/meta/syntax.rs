@@ -51,7 +51,7 @@ impl Meta<'_> {
         if pairs.len() == 1 { pairs.pop() } else { self.build("ambiguity", "ResultPair?", pairs) }
     }
 
-    fn printed(&mut self) -> Option<String> {
+    fn printed(&mut self, format_words: bool) -> Option<String> {
         let reflected = self.reflected()?;
         let (module, aliases) = (&reflected.module, self.down_aliases(&reflected.module, &self.args[1])?);
         let chosen: Vec<&str> =
@@ -70,6 +70,7 @@ impl Meta<'_> {
             with_sorts,
             flat,
             format,
+            format_words,
             numbers,
             fractions,
             concealed,
@@ -78,19 +79,21 @@ impl Meta<'_> {
         Some(
             Printer::new(&module.language, &reflected.theory, &aliases)
                 .with(options)
-                .expr(&self.down_term(module, &self.args[2])?),
+                .term(&reflected.theory.verbatim(&self.down_term(module, &self.args[2])?)),
         )
     }
 
     pub(super) fn pretty_print(&mut self) -> Option<Term> {
-        let text = self.printed()?.replace('\n', " \\n ").replace('\t', " \\t ");
+        let text = self.printed(true)?;
         self.build("__", "QidList", token_names(&text)?.iter().map(|name| self.qid(name)).collect())
     }
 
     pub(super) fn print_to_string(&mut self) -> Option<Term> {
         Some(
-            self.theory
-                .text(self.module.language.literal(LiteralSyntax::String)?, self.printed()?.into_bytes()),
+            self.theory.text(
+                self.module.language.literal(LiteralSyntax::String)?,
+                self.printed(false)?.into_bytes(),
+            ),
         )
     }
 }

@@ -281,6 +281,18 @@ impl Meta<'_> {
         for (id, target) in view.operator_mappings() {
             let symbol = view.from.signature().symbol(id);
             operators.push(match target {
+                // Without its types, the mapping would take in the other operators of that name.
+                Target::Name(name, _) if view.from.language.named(&symbol.name).len() > 1 => {
+                    let (over, profile) = (Over(&view.from, &from), &symbol.profiles[0]);
+                    let domain = profile.domain.iter().map(|&sort| self.up_type(over, sort)).collect();
+                    let (domain, range) =
+                        (self.build("__", "TypeList", domain)?, self.up_type(over, profile.range));
+                    self.build(
+                        "op_:_->_to_.",
+                        "OpMapping",
+                        vec![self.qid(&symbol.name), domain, range, self.qid(&name.token)],
+                    )?
+                }
                 Target::Name(name, _) => {
                     self.build("op_to_.", "OpMapping", vec![self.qid(&symbol.name), self.qid(&name.token)])?
                 }

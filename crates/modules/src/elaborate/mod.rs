@@ -87,8 +87,8 @@ impl Resolver<'_> {
         let mut imports: Vec<_> = copies.into_iter().map(|copy| (ImportMode::Including, copy)).collect();
         let for_objects = kind.objects.then(|| (ImportMode::Including, "CONFIGURATION".into()));
         // A module that replaces an implicit import, or part of one, must not import itself.
-        for (mode, import) in
-            self.implicit.clone().iter().cloned().chain(for_objects).filter(|(_, import)| import != name)
+        let implicit = if kind.theory { Arc::default() } else { self.implicit.clone() };
+        for (mode, import) in implicit.iter().cloned().chain(for_objects).filter(|(_, import)| import != name)
         {
             imports.push((mode, self.module(&Named { text: import, span: *span })?));
         }

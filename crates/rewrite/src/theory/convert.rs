@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::Theory;
 use crate::term::Shape;
-use crate::{Expr, Form, Role, Structure, Term, Variable, stack};
+use crate::{Expr, Form, Role, SortId, Structure, Term, Variable, stack};
 
 impl Theory {
     /// The canonical term of a tree. It is not reduced.
@@ -32,6 +32,30 @@ impl Theory {
             }
             Form::Float(symbol, bits) => self.float(*symbol, f64::from_bits(*bits)),
             Form::Text(symbol, bytes) => self.text(*symbol, bytes.clone()),
+        }
+    }
+
+    /// A tree's arguments as they are written, with no axioms applied. The result is not
+    /// canonical, and is fit only to be printed.
+    pub fn verbatim(&self, expr: &Expr) -> Term {
+        let each = expr.arguments().iter().map(|argument| self.verbatim(argument));
+        let mut arguments: Vec<Term> = stack::guard(|| each.collect());
+        match expr.form() {
+            Form::Tower(op, height, _) => self.tower(*op, height.clone(), arguments[0].take()),
+            Form::Apply(op, _)
+                if (2..=usize::from(u16::MAX)).contains(&arguments.len())
+                    && self.info(*op).structure != Structure::Free =>
+            {
+                let sorts = arguments.iter().map(|argument| self.sort_of(argument));
+                let sort = sorts.reduce(|left, right| self.signature.diagram(*op).pair(left, right));
+                Term::node(Shape::Free, *op, sort.unwrap_or(SortId(0)), arguments.len(), |index| {
+                    arguments[index].take()
+                })
+            }
+            Form::Apply(op, _) if self.info(*op).structure == Structure::Free || arguments.len() == 1 => {
+                self.make(*op, &mut arguments)
+            }
+            _ => self.term(expr),
         }
     }
 

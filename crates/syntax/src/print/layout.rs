@@ -2,10 +2,10 @@
 
 use crate::Part;
 
-#[derive(Default)]
 pub struct Layout {
     pub text: String,
     indent: usize,
+    in_words: bool,
 }
 
 /// The word's byte if it has just one, and otherwise zero.
@@ -17,6 +17,10 @@ fn sole_byte(part: &Part) -> u8 {
 }
 
 impl Layout {
+    pub fn new(in_words: bool) -> Self {
+        Self { text: String::new(), indent: 0, in_words }
+    }
+
     /// Writes the space before a part, and the part if it is a word.
     pub fn part(&mut self, parts: &[Part], position: usize, format: &[String]) {
         let is_bracket = |part: &Part| matches!(sole_byte(part), b'(' | b')' | b'[' | b']' | b'{' | b'}');
@@ -29,7 +33,7 @@ impl Layout {
         }
     }
 
-    /// Follows one word of a `format` attribute. Colours are left out.
+    /// Follows one word of a `format` attribute. Colours are left out, except as words.
     #[inline]
     pub fn gap(&mut self, word: Option<&String>, spaced: bool) {
         let before = self.text.len();
@@ -44,6 +48,10 @@ impl Layout {
     fn follow(&mut self, word: &str) {
         for letter in word.chars() {
             match letter {
+                'i' if self.in_words => self.text.extend(std::iter::repeat_n(" \\s ", self.indent)),
+                _ if self.in_words && !matches!(letter, '+' | '-' | 'd') => {
+                    self.text.extend([' ', '\\', letter, ' '])
+                }
                 's' => self.text.push(' '),
                 't' => self.text.push('\t'),
                 'n' => self.text.push('\n'),

@@ -79,7 +79,7 @@ impl<'a> Printer<'a> {
     }
 
     fn tree(&self, term: &Term, kind_is_known: bool) -> String {
-        let mut out = Layout::default();
+        let mut out = Layout::new(self.options.format_words);
         self.write(&mut out, term, Place::enclosed(ANY, kind_is_known));
         if out.text.len() > self.options.most_bytes {
             out.text.truncate(out.text.floor_char_boundary(self.options.most_bytes));

@@ -17,6 +17,8 @@ pub struct PrintOptions {
     pub flat: bool,
     /// Follow `format` attributes.
     pub format: bool,
+    /// Write what they ask for as words, such as `\s` and `\n`.
+    pub format_words: bool,
     /// Write naturals and integers in decimal.
     pub numbers: bool,
     /// Write fractions as one token.
@@ -40,6 +42,7 @@ impl Default for PrintOptions {
             with_sorts: false,
             flat: true,
             format: true,
+            format_words: false,
             numbers: true,
             fractions: true,
             aliases: true,
