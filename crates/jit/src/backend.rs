@@ -115,6 +115,8 @@ unsafe impl Backend for Jit {
             Convention::Direct(parameters) => {
                 generator.define(Convention::Entry, |Generator { module, context, builder }, _| {
                     let target = module.declare_func_in_func(body, &mut context.func);
+                    // The two may be allocated further apart than a relative call can reach.
+                    context.func.dfg.ext_funcs[target].colocated = false;
                     translator::adapter(module.isa(), &mut context.func, builder, target, parameters);
                 })?
             }
