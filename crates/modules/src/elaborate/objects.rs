@@ -1,7 +1,8 @@
 //! Object modules: classes as sorts and operators, and the completion of objects in statements.
 //!
 //! An object in a pattern is made to match its subclasses and any further attributes, and those
-//! that a statement does not mention are carried over unchanged.
+//! that a statement does not mention are carried over unchanged. As in Maude, a statement that does
+//! more with an object than read and set its attributes stays wholly as it is written.
 
 use std::sync::Arc;
 
@@ -59,9 +60,11 @@ struct Completer<'a> {
     constructor: SymbolId,
     /// The union of attribute sets.
     union: SymbolId,
+    /// Every occurrence of a variable in the statement.
+    variables: Vec<Variable>,
     taken: HashSet<Arc<str>>,
-    /// Each pattern as written and as completed.
-    patterns: Vec<(Object, Object)>,
+    /// The objects of the left-hand side, completed.
+    patterns: Vec<Object>,
 }
 
 impl Completer<'_> {
@@ -80,16 +83,22 @@ impl Completer<'_> {
             part.symbol().is_some_and(|id| self.module.signature().symbol(id).name.ends_with(":_"))
                 && part.arguments().len() == 1
         };
-        (rest.len() <= 1 && names.len() == attributes.len() && attributes.iter().all(is_attribute))
-            .then(|| Object { name: name.clone(), class: class.clone(), attributes, rest: rest.pop() })
+        let set_sort = self.module.signature().symbol(self.union).profiles[0].range;
+        let is_set = |part: &Expr| part.as_variable().is_some_and(|variable| variable.sort == set_sort);
+        (rest.len() <= 1
+            && rest.iter().all(is_set)
+            && names.len() == attributes.len()
+            && attributes.iter().all(is_attribute))
+        .then(|| Object { name: name.clone(), class: class.clone(), attributes, rest: rest.pop() })
     }
 
-    fn objects<'e>(&self, terms: impl Iterator<Item = &'e Expr>) -> Option<Vec<Object>> {
-        terms
-            .flat_map(Expr::subtrees)
-            .filter(|tree| tree.symbol() == Some(self.constructor))
-            .map(|tree| self.object(tree))
-            .collect()
+    fn objects_in<'e>(&self, terms: impl Iterator<Item = &'e Expr>) -> Vec<&'e Expr> {
+        terms.flat_map(Expr::subtrees).filter(|tree| tree.symbol() == Some(self.constructor)).collect()
+    }
+
+    /// Whether an object's variable for its class or its other attributes is used for nothing else.
+    fn is_own(&self, variable: &Expr, objects: usize) -> bool {
+        self.variables.iter().filter(|&used| Some(used) == variable.as_variable()).count() == objects
     }
 
     fn fresh(&mut self, stem: &str, sort: SortId) -> Expr {
@@ -107,16 +116,30 @@ impl Completer<'_> {
             .then(|| operator.range.resolve(&self.module.signature().sorts))?
     }
 
-    fn add_pattern(&mut self, written: Object, subjects: &[Object]) -> Option<()> {
+    fn is_class_variable(&self, Variable { sort, .. }: &Variable) -> bool {
+        let constants =
+            self.module.language.named(&Name::new(self.module.signature().sorts.name(*sort)).token);
+        constants.iter().any(|&id| self.class_sort(&Expr::apply(id, Vec::new())) == Some(*sort))
+    }
+
+    fn add_pattern(&mut self, written: Object, subjects: &[&Expr]) -> Option<()> {
         let signature = self.module.signature();
-        let subjects: Vec<&Object> = subjects.iter().filter(|subject| subject.name == written.name).collect();
-        let is_repeated = self.patterns.iter().any(|(other, _)| other.name == written.name);
-        if is_repeated || subjects.iter().any(|subject| subject.rest != written.rest) {
+        let namesakes = subjects.iter().filter(|subject| subject.arguments()[0] == written.name);
+        let subjects: Vec<Object> = namesakes.map(|subject| self.object(subject)).collect::<Option<_>>()?;
+        let is_repeated = self.patterns.iter().any(|other| other.name == written.name);
+        let is_changed = |subject: &Object| subject.rest != written.rest || subject.class != written.class;
+        let mut variables =
+            [&written.class].into_iter().chain(&written.rest).filter(|part| part.as_variable().is_some());
+        if is_repeated
+            || subjects.iter().any(is_changed)
+            || !variables.all(|variable| self.is_own(variable, 1 + subjects.len()))
+        {
             return None;
         }
         let mut full = written.clone();
-        if written.class.as_variable().is_none() {
-            full.class = self.fresh("V", self.class_sort(&written.class)?);
+        match written.class.as_variable() {
+            Some(variable) => self.is_class_variable(variable).then_some(())?,
+            None => full.class = self.fresh("V", self.class_sort(&written.class)?),
         }
         full.rest =
             full.rest.or_else(|| Some(self.fresh("Atts", signature.symbol(self.union).profiles[0].range)));
@@ -126,22 +149,20 @@ impl Completer<'_> {
                 full.attributes.push(Expr::apply(symbol, vec![value]));
             }
         }
-        self.patterns.push((written, full));
+        self.patterns.push(full);
         Some(())
     }
 
     fn rewrite(&self, expr: &Expr) -> Expr {
         let own = (expr.symbol() == Some(self.constructor)).then(|| self.object(expr)).flatten();
-        let Some((own, (written, full))) = own.and_then(|own| {
-            self.patterns.iter().find(|pair| pair.0.name == own.name).map(|pair| (own, pair))
-        }) else {
+        let full = own.as_ref().and_then(|own| self.patterns.iter().find(|full| full.name == own.name));
+        let Some((own, full)) = own.zip(full) else {
             return expr.map_arguments(|argument| self.rewrite(argument));
         };
         let mut set: Vec<Expr> = own.attributes.iter().map(|attribute| self.rewrite(attribute)).collect();
         set.extend(own.lacking(&full.attributes).into_iter().chain(&full.rest).cloned());
         let set = if set.len() == 1 { set.remove(0) } else { Expr::new(Form::Apply(self.union, set)) };
-        let class = if own.class == written.class { full.class.clone() } else { own.class };
-        Expr::apply(self.constructor, vec![own.name, class, set])
+        Expr::apply(self.constructor, vec![own.name, full.class.clone(), set])
     }
 }
 
@@ -153,13 +174,18 @@ pub fn complete(module: &Module, statement: &Statement) -> Option<Statement> {
     };
     let (union, _) = signature.symbols().find(|(_, symbol)| is_union(symbol))?;
     let terms = [&statement.lhs].into_iter().chain(statement.side_terms()).chain(statement.rhs());
-    let taken = terms.flat_map(Expr::variables).map(|variable| variable.name.clone()).collect();
-    let mut completer = Completer { module, constructor, union, taken, patterns: Vec::new() };
-    let patterns = completer.objects(
-        [&statement.lhs].into_iter().chain(statement.conditions.iter().filter_map(Condition::pattern)),
-    )?;
+    let variables: Vec<Variable> = terms.flat_map(Expr::variables).cloned().collect();
+    let taken = variables.iter().map(|variable| variable.name.clone()).collect();
+    let mut completer = Completer { module, constructor, union, variables, taken, patterns: Vec::new() };
+    completer
+        .objects_in(statement.conditions.iter().filter_map(Condition::pattern))
+        .is_empty()
+        .then_some(())?;
+    let patterns = completer.objects_in([&statement.lhs].into_iter());
+    let patterns: Vec<Object> =
+        patterns.into_iter().map(|tree| completer.object(tree)).collect::<Option<_>>()?;
     let subjects = completer
-        .objects(statement.conditions.iter().flat_map(Condition::evaluated).chain(statement.rhs()))?;
+        .objects_in(statement.conditions.iter().flat_map(Condition::evaluated).chain(statement.rhs()));
     patterns.into_iter().try_for_each(|pattern| completer.add_pattern(pattern, &subjects))?;
     Some(statement.map(&|expr| completer.rewrite(expr), &|sort| sort))
 }
