@@ -96,9 +96,10 @@ pub fn string(module: &Module, symbol: SymbolId, name: &str) -> Option<Box<dyn B
             Some(call.theory.text(string?, parts.concat()))
         }),
         "substr" => boxed(move |call| {
-            let text = call.args[0].as_text()?;
-            let rest = &text[position(call.args.get(1)?)?.min(text.len())..];
-            Some(call.theory.text(string?, &rest[..position(call.args.get(2)?)?.min(rest.len())]))
+            let length = call.args[0].as_text()?.len();
+            let start = position(call.args.get(1)?)?.min(length);
+            let end = start + position(call.args.get(2)?)?.min(length - start);
+            call.theory.subtext(string?, &call.args[0], start..end)
         }),
         "char" => {
             boxed(move |call| Some(call.theory.text(string?, [u8::try_from(position(&call.args[0])?).ok()?])))

@@ -85,6 +85,15 @@ impl Theory {
         self.settled(symbol, Term::text(symbol, self.signature.literal_sort(symbol, &bytes), bytes))
     }
 
+    /// The literal of some bytes of another. A long one is not copied, so walking a string is linear.
+    pub fn subtext(&self, symbol: SymbolId, whole: &Term, range: std::ops::Range<usize>) -> Option<Term> {
+        const SHORTEST_SHARED: usize = 64;
+        let bytes = whole.as_text()?.get(range.clone())?;
+        let share = || whole.shared_text(symbol, self.signature.literal_sort(symbol, bytes), range);
+        let shared = (bytes.len() >= SHORTEST_SHARED).then(share).flatten();
+        Some(shared.map_or_else(|| self.text(symbol, bytes), |part| self.settled(symbol, part)))
+    }
+
     fn tower_sort(&self, op: SymbolId, base: SortId, height: &UBig) -> SortId {
         // A multiple of every short period, which keeps a huge height's place in its cycle.
         const PERIODS: u64 = 5_342_931_457_063_200;

@@ -53,7 +53,7 @@ pub enum Shape {
     Integer,
     /// An `f64`.
     Float,
-    /// A `Box<[u8]>`.
+    /// A `Text`.
     Text,
     /// A `RefCell<Box<dyn Any>>`: the state of an enumeration, held in a register.
     Opaque,

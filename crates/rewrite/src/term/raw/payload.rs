@@ -2,6 +2,7 @@
 
 use std::any::Any;
 use std::cell::{RefCell, RefMut};
+use std::ops::Range;
 
 use dashu_int::IBig;
 
@@ -9,6 +10,13 @@ use super::{Shape, Term, description};
 use crate::{SortId, SymbolId};
 
 pub type Opaque = Box<dyn Any>;
+
+/// The bytes of a string-like literal.
+pub enum Text {
+    Own(Box<[u8]>),
+    /// A range of a literal that has its own.
+    Part(Term, Range<u32>),
+}
 
 pub const fn words_of<T>() -> usize {
     const { assert!(align_of::<T>() <= 8) };
@@ -53,13 +61,30 @@ impl Term {
     }
 
     pub(crate) fn text(symbol: SymbolId, sort: SortId, value: Box<[u8]>) -> Self {
-        Self::holding(Shape::Text, symbol, sort, value)
+        Self::holding(Shape::Text, symbol, sort, Text::Own(value))
+    }
+
+    /// A literal that shares this one's bytes in `range`, if that is much of what it would keep alive.
+    pub(crate) fn shared_text(&self, symbol: SymbolId, sort: SortId, range: Range<usize>) -> Option<Self> {
+        let (whole, offset) = match self.held(Shape::Text)? {
+            Text::Own(_) => (self, 0),
+            Text::Part(whole, own) => (whole, own.start as usize),
+        };
+        let [start, end] = [range.start, range.end].map(|place| u32::try_from(offset + place).ok());
+        let part = (range.len() >= whole.as_text()?.len() / 4).then_some(start?..end?)?;
+        Some(Self::holding(Shape::Text, symbol, sort, Text::Part(whole.clone(), part)))
     }
 
     /// The bytes, if this is a string-like literal.
     #[inline]
     pub fn as_text(&self) -> Option<&[u8]> {
-        self.held::<Box<[u8]>>(Shape::Text).map(|bytes| &**bytes)
+        match self.held(Shape::Text)? {
+            Text::Own(bytes) => Some(bytes),
+            Text::Part(whole, range) => match whole.held(Shape::Text)? {
+                Text::Own(bytes) => bytes.get(range.start as usize..range.end as usize),
+                Text::Part(..) => None,
+            },
+        }
     }
 
     pub(crate) fn opaque(value: impl Any) -> Self {

@@ -9,7 +9,7 @@ use dashu_int::IBig;
 
 use super::buffer::Bounds;
 use super::entries::{Entry, Extent};
-use super::payload::{Opaque, words_of};
+use super::payload::{Opaque, Text, words_of};
 use super::{HEADER_WORDS, Header, Shape, heap};
 
 /// # Safety
@@ -82,7 +82,7 @@ unsafe fn release_rare(shape: Shape, payload: *mut u64, waiting: &mut *mut u64) 
                 bounds.words()
             }
             Shape::Integer => drop_as::<IBig>(payload),
-            Shape::Text => drop_as::<Box<[u8]>>(payload),
+            Shape::Text => drop_as::<Text>(payload),
             Shape::Opaque => drop_as::<RefCell<Opaque>>(payload),
             _ => drop_as::<f64>(payload),
         }
