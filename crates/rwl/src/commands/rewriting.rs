@@ -108,7 +108,7 @@ impl Engine {
         let term = self.work(&job, |machine| machine.sorted(loaded.theory.term(&expr)))?;
         self.emit(Event::Parsed {
             sort: loaded.printer(&self.session.print).sort(&term).into(),
-            term: self.printed(&loaded, &term)?,
+            term: self.printed(&loaded, &loaded.theory.verbatim(&expr))?,
         });
         Ok(())
     }
