@@ -149,6 +149,7 @@ fn new_symbol(operator: &Operator) -> Symbol {
     symbol.axioms = attributes.axioms;
     symbol.frozen = attributes.frozen.iter().map(|number| number - 1).collect();
     symbol.memo = attributes.has("memo");
+    symbol.is_configuration = attributes.has("config");
     symbol.role = attributes.builtin.as_ref().map_or(Role::Plain, |tag| role(&tag.group).0);
     if attributes.strategy.is_empty() {
         return symbol;

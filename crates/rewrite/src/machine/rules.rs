@@ -4,8 +4,12 @@ use hashbrown::HashMap;
 
 use super::{Descent, Machine, Site};
 use crate::compile::RuleMode;
-use crate::term::{Shape, flag};
+use crate::term::{Shape, bag, flag};
 use crate::{Role, StatementId, SymbolId, Term, stack};
+
+/// A fair round visits every element of a configuration, and so may each rule that fails. To share
+/// that cost out, the rule that applies keeps its turn for one step for each so many elements.
+const ELEMENTS_PER_STEP: usize = 32;
 
 /// What one `rewrite` command leaves for the next.
 #[derive(Clone, Debug, Default)]
@@ -119,7 +123,7 @@ impl Machine {
     }
 
     /// As [`rewrite`](Self::rewrite), in rounds that go from the leaves up and give each
-    /// position at most `gas` steps.
+    /// position at most `gas` steps, or a large configuration so many runs of steps.
     pub fn rewrite_fairly(&mut self, term: &mut Term, most: u64, gas: u64) -> u64 {
         let mut left = most;
         while self.rewrite_round(term, gas, &mut left) {}
@@ -156,7 +160,19 @@ impl Machine {
             *term = if raw { self.sorted(rebuilt) } else { self.normalize(rebuilt) };
         }
         drop(arguments);
-        *left -= (0..gas.min(*left)).take_while(|_| self.step_at_top(term, raw)).count() as u64;
+        let is_crowded = declared.is_configuration && term.is_under(op);
+        let run = if is_crowded { (bag::distinct(term) / ELEMENTS_PER_STEP).max(1) as u64 } else { 1 };
+        let goes_on = |number: &u64| {
+            let stepped = self.step_at_top(term, raw);
+            if stepped
+                && !number.is_multiple_of(run)
+                && let Some(next) = self.cursors.next_rule.get_mut(op.index())
+            {
+                *next = next.saturating_sub(1);
+            }
+            stepped
+        };
+        *left -= (1..=gas.saturating_mul(run).min(*left)).take_while(goes_on).count() as u64;
         *left < before
     }
 

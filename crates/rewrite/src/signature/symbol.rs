@@ -138,6 +138,8 @@ pub struct Symbol {
     pub frozen: Vec<usize>,
     /// Whether normal forms are remembered.
     pub memo: bool,
+    /// Whether it joins objects and messages.
+    pub is_configuration: bool,
     /// What the engine itself knows about it.
     pub role: Role,
     /// For a literal, narrower sorts than the first profile's; the first that holds is taken.
