@@ -131,6 +131,11 @@ impl State {
         index
     }
 
+    /// A number that is lower for a module that was first defined earlier, and highest for a derived one.
+    pub fn seniority(&self, name: &Arc<str>) -> usize {
+        self.visible.get_index_of(&(Namespace::Module, name.clone())).unwrap_or(usize::MAX)
+    }
+
     fn is_current(&mut self, index: usize) -> bool {
         let (entry, count) = (&self.entries[index], self.entries.len());
         let Some((_, _, uses)) = &entry.built else { return false };

@@ -4,7 +4,7 @@ use std::cell::{Cell, OnceCell};
 use std::sync::Arc;
 
 use hashbrown::HashMap;
-use rwl_rewrite::{Expr, Form, KindId, SortId, Statement, SymbolId, Variable, stack};
+use rwl_rewrite::{Axioms, Expr, Form, KindId, SortId, Statement, SymbolId, Variable, stack};
 use rwl_syntax::ast::OpAttribute;
 use rwl_syntax::{Diagnostic, Name};
 
@@ -130,11 +130,15 @@ impl<'a> Translator<'a> {
         self.target.language.operator(&name, &domain, Some(kind(&symbol.profiles[0].range)?))
     }
 
+    /// The axioms of what an operator becomes. A term has none.
+    fn axioms_of(&self, id: SymbolId) -> Axioms {
+        let is_term = matches!(self.morphism.operators.get(&id), Some(Target::Term { .. }));
+        let symbol = self.symbol(id).filter(|_| !is_term);
+        symbol.map_or(Axioms::default(), |symbol| self.target.signature().symbol(symbol).axioms)
+    }
+
     fn apply(&self, id: SymbolId, mut arguments: Vec<Expr>) -> Option<Expr> {
-        let is_assoc = |symbol| self.target.signature().symbol(symbol).axioms.assoc;
-        if arguments.len() > self.source.signature().symbol(id).arity()
-            && !self.symbol(id).is_some_and(is_assoc)
-        {
+        if arguments.len() > self.source.signature().symbol(id).arity() && !self.axioms_of(id).assoc {
             let last = arguments.pop()?;
             return arguments.into_iter().try_rfold(last, |rest, first| self.apply(id, vec![first, rest]));
         }
@@ -157,6 +161,10 @@ impl<'a> Translator<'a> {
             Form::Apply(id, _) => return self.apply(*id, arguments()?),
             Form::Variable(Variable { name, sort }) => {
                 Form::Variable(Variable { name: name.clone(), sort: self.sort(*sort)? })
+            }
+            Form::Tower(id, height, _) if !self.axioms_of(*id).iter => {
+                let height = u16::try_from(height).ok()?;
+                return (0..height).try_fold(arguments()?.pop()?, |inner, _| self.apply(*id, vec![inner]));
             }
             Form::Tower(id, height, _) => Form::Tower(self.symbol(*id)?, height.clone(), arguments()?.pop()?),
             Form::Integer(id, value) => Form::Integer(self.symbol(*id)?, value.clone()),

@@ -49,7 +49,7 @@ pub enum ModuleExpression {
 pub enum Renaming {
     Sort(Named, Named),
     Class(Named, Named),
-    Attribute { from: Named, class: Option<Named>, to: Named },
+    Attribute(Named, Named),
     Label(Named, Named),
     Operator { from: Name, arity: Option<Arity>, to: Name, attributes: Vec<(OpAttribute, Span)>, span: Span },
 }
@@ -233,10 +233,7 @@ impl Display for Renaming {
             Self::Sort(from, to) => write!(out, "sort {} to {}", from.text, to.text),
             Self::Class(from, to) => write!(out, "class {} to {}", from.text, to.text),
             Self::Label(from, to) => write!(out, "label {} to {}", from.text, to.text),
-            Self::Attribute { from, class: None, to } => write!(out, "attr {} to {}", from.text, to.text),
-            Self::Attribute { from, class: Some(class), to } => {
-                write!(out, "attr {} . {} to {}", from.text, class.text, to.text)
-            }
+            Self::Attribute(from, to) => write!(out, "attr {} to {}", from.text, to.text),
             Self::Operator { from, arity, to, attributes, .. } => {
                 write!(out, "op {from}")?;
                 if let Some(Arity { domain, range }) = arity {
@@ -250,6 +247,13 @@ impl Display for Renaming {
                 if written.is_empty() { Ok(()) } else { write!(out, " [{}]", written.join(" ")) }
             }
         }
+    }
+}
+
+impl OpAttribute {
+    /// `gather (&)`, which every attribute of an object has.
+    pub fn any_argument() -> Self {
+        Self::List("gather", vec!["&".into()])
     }
 }
 

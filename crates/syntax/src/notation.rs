@@ -52,6 +52,11 @@ impl Name {
         Self { token: Self::spell(&parts, "`", "`").into(), parts: parts.into() }
     }
 
+    /// The operator of an object's attribute.
+    pub fn attribute(name: &str) -> Self {
+        Self::new(&format!("{name} :_"))
+    }
+
     fn spell(parts: &[Part], escape: &str, space: &str) -> String {
         let (mut text, mut after_word) = (String::new(), false);
         for part in parts {

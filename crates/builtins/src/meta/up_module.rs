@@ -105,7 +105,7 @@ impl Meta<'_> {
             Renaming::Label(from, to) => {
                 ("label_to_", vec![self.escaped(&from.text), self.escaped(&to.text)])
             }
-            Renaming::Attribute { from, to, .. } => {
+            Renaming::Attribute(from, to) => {
                 let [from, to] = [from, to].map(|name| self.qid(&format!("{}`:_", name.text)));
                 ("op_to_[_]", vec![from, to, self.constant("none", "AttrSet")?])
             }

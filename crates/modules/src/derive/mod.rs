@@ -52,8 +52,10 @@ impl Resolver<'_> {
         match expression {
             ModuleExpression::Name(name) => self.module(name),
             ModuleExpression::Sum(all) => {
-                let modules =
+                let mut modules: Vec<_> =
                     all.iter().map(|operand| self.evaluate(operand, scope)).collect::<Result<_, _>>()?;
+                // The order in which they are written does not matter.
+                modules.sort_by_key(|module| (self.state.seniority(module.name()), module.name().clone()));
                 self.sum(modules)
             }
             ModuleExpression::Renamed(base, items, _) => {

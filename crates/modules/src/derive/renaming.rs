@@ -13,10 +13,6 @@ use crate::library::Resolver;
 use crate::morphism::{Morphism, Translator};
 use crate::{Head, Module, Operator, Recipe, Target, TypeName};
 
-fn attribute_name(name: &Named) -> Name {
-    Name::new(&format!("{} :_", name.text))
-}
-
 /// The symbols that have this name, and the kinds of `arity` if there is one.
 fn symbols_named(module: &Module, name: &Name, arity: Option<&Arity>) -> Vec<SymbolId> {
     let sorts = &module.signature().sorts;
@@ -25,14 +21,39 @@ fn symbols_named(module: &Module, name: &Name, arity: Option<&Arity>) -> Vec<Sym
     let kinds = domain.iter().map(kind).collect::<Option<Vec<_>>>().zip(kind(range));
     kinds
         .and_then(|(domain, range)| module.language.operator(&name.token, &domain, Some(range)))
+        .filter(|&id| {
+            module.declaration(id).is_some_and(|operator| operator.attributes.polymorphic.is_empty())
+        })
         .into_iter()
         .collect()
 }
 
+/// The symbols that have this name and a result in the kind of `sort`.
+fn symbols_into(module: &Module, name: &Name, sort: &str) -> Vec<SymbolId> {
+    let signature = module.signature();
+    let kind = signature.sorts.find(sort).map(|sort| signature.sorts.kind(sort));
+    module
+        .language
+        .named(&name.token)
+        .iter()
+        .copied()
+        .filter(|&id| Some(signature.symbol(id).kind()) == kind)
+        .collect()
+}
+
+/// Whether a morphism on `module` changes a sort or an operator of one of its parameters.
+fn touches_parameter(module: &Module, morphism: &Morphism) -> bool {
+    let mut copies = module.layers().filter(|layer| matches!(layer.head.recipe, Recipe::ParameterCopy(_)));
+    copies.any(|copy| {
+        let mut symbols = copy.own_operators().filter_map(|(_, id)| module.adopt_symbol(copy, id));
+        copy.own.sorts.iter().any(|sort| morphism.sorts.contains_key(sort))
+            || symbols.any(|id| morphism.operators.contains_key(&id))
+    })
+}
+
 /// Adds one item to a morphism on `module`, and tells whether it names anything there.
 pub fn resolve_renaming(module: &Module, item: &Renaming, morphism: &mut Morphism) -> bool {
-    let mut operators = |from: &Name, arity, to: Name, syntax: Vec<OpAttribute>| {
-        let symbols = symbols_named(module, from, arity);
+    let mut operators = |symbols: Vec<SymbolId>, to: Name, syntax: Vec<OpAttribute>| {
         for &symbol in &symbols {
             morphism.operators.entry(symbol).or_insert_with(|| Target::Name(to.clone(), syntax.clone()));
         }
@@ -40,22 +61,24 @@ pub fn resolve_renaming(module: &Module, item: &Renaming, morphism: &mut Morphis
     };
     match item {
         Renaming::Operator { from, arity, to, attributes, .. } => operators(
-            from,
-            arity.as_ref(),
+            symbols_named(module, from, arity.as_ref()),
             to.clone(),
             attributes.iter().map(|(attribute, _)| attribute.clone()).collect(),
         ),
-        Renaming::Attribute { from, to, .. } => operators(
-            &attribute_name(from),
-            None,
-            attribute_name(to),
-            vec![OpAttribute::List("gather", vec!["&".into()])],
+        Renaming::Attribute(from, to) => operators(
+            symbols_into(module, &Name::attribute(&from.text), "Attribute"),
+            Name::attribute(&to.text),
+            vec![OpAttribute::any_argument()],
         ),
         Renaming::Sort(from, to) | Renaming::Class(from, to) => {
             if let Renaming::Class(..) = item {
-                operators(&Name::new(&from.text), None, Name::new(&to.text), Vec::new());
+                operators(
+                    symbols_into(module, &Name::new(&from.text), &from.text),
+                    Name::new(&to.text),
+                    Vec::new(),
+                );
             }
-            morphism.sorts.insert(from.text.clone(), to.text.clone());
+            morphism.sorts.entry(from.text.clone()).or_insert_with(|| to.text.clone());
             module.signature().sorts.find(&from.text).is_some()
         }
         Renaming::Label(from, to) => {
@@ -136,21 +159,34 @@ fn check_operator(module: &Module, item: &Renaming) -> Result<(), Diagnostic> {
 impl Resolver<'_> {
     /// For a renaming that the user wrote, in which an item that names nothing deserves a warning.
     pub(super) fn rename_checked(&mut self, base: &Arc<Module>, items: &[Renaming]) -> Outcome<Module> {
+        let mut kept = Vec::new();
         for item in items {
             check_operator(base, item)?;
-            if !resolve_renaming(base, item, &mut Morphism::default()) {
-                let span = match item {
-                    Renaming::Operator { span, .. } => *span,
-                    Renaming::Sort(from, _)
-                    | Renaming::Class(from, _)
-                    | Renaming::Label(from, _)
-                    | Renaming::Attribute { from, .. } => from.span,
-                };
-                self.problems
-                    .push(Diagnostic::warning(span, format!("`{item}` renames nothing in {}", base.name())));
-            }
+            let mut morphism = Morphism::default();
+            let complaint = if !resolve_renaming(base, item, &mut morphism) {
+                "renames nothing in"
+            } else if touches_parameter(base, &morphism) {
+                "is ignored, as it names part of a parameter of"
+            } else {
+                kept.push(item.clone());
+                continue;
+            };
+            let span = match item {
+                Renaming::Operator { span, .. } => *span,
+                Renaming::Sort(from, _)
+                | Renaming::Class(from, _)
+                | Renaming::Label(from, _)
+                | Renaming::Attribute(from, _) => from.span,
+            };
+            self.problems.push(Diagnostic::warning(span, format!("`{item}` {complaint} {}", base.name())));
         }
-        self.rename(base, &restrict(base, items, base))
+        // An item with sorts is more specific than one without, and the first that fits is taken.
+        let is_typed = |item: &Renaming, name: &Name| matches!(item, Renaming::Operator { from, arity: Some(_), .. } if from == name);
+        kept.sort_by_key(|item| match item {
+            Renaming::Operator { from, arity: None, .. } => items.iter().any(|other| is_typed(other, from)),
+            _ => false,
+        });
+        self.rename(base, &restrict(base, &kept, base))
     }
 
     pub(super) fn rename(&mut self, base: &Arc<Module>, items: &[Renaming]) -> Outcome<Module> {

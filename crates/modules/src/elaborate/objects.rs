@@ -14,15 +14,15 @@ use rwl_syntax::ast::{Named, Type};
 use crate::{Declarations, Module, Operator, OperatorAttributes, TypeName};
 
 pub fn declare_class(own: &mut Declarations, class: &Named, fields: &[(Named, Type)], in_theory: bool) {
-    let mut declare = |name: &str, domain, range: &str, attributes, span| {
+    let mut declare = |name: Name, domain, range: &str, attributes, span| {
         own.operators.push(Arc::new(Operator {
             attributes,
-            ..Operator::new(Name::new(name), domain, TypeName::sort(range), span)
+            ..Operator::new(name, domain, TypeName::sort(range), span)
         }));
     };
     let flags = if in_theory { vec!["ctor", "pconst"] } else { vec!["ctor"] };
     declare(
-        &class.text,
+        Name::new(&class.text),
         Vec::new(),
         &class.text,
         OperatorAttributes { flags, ..OperatorAttributes::default() },
@@ -34,7 +34,7 @@ pub fn declare_class(own: &mut Declarations, class: &Named, fields: &[(Named, Ty
             gather: Some(vec!['&']),
             ..OperatorAttributes::default()
         };
-        declare(&format!("{} :_", field.text), vec![sort.into()], "Attribute", attributes, field.span);
+        declare(Name::attribute(&field.text), vec![sort.into()], "Attribute", attributes, field.span);
     }
 }
 
@@ -80,8 +80,11 @@ impl Completer<'_> {
             .partition(|part| part.as_variable().is_some());
         let names: HashSet<_> = attributes.iter().map(Expr::symbol).collect();
         let is_attribute = |part: &Expr| {
-            part.symbol().is_some_and(|id| self.module.signature().symbol(id).name.ends_with(":_"))
-                && part.arguments().len() == 1
+            part.symbol().and_then(|id| self.module.declaration(id)).is_some_and(|operator| {
+                operator.name.token.ends_with("`:_")
+                    && operator.domain.len() == 1
+                    && operator.attributes.has("ctor")
+            })
         };
         let set_sort = self.module.signature().symbol(self.union).profiles[0].range;
         let is_set = |part: &Expr| part.as_variable().is_some_and(|variable| variable.sort == set_sort);
@@ -112,7 +115,7 @@ impl Completer<'_> {
     /// The sort of a class's constant.
     fn class_sort(&self, class: &Expr) -> Option<SortId> {
         let operator = self.module.declaration(class.symbol()?)?;
-        (operator.name == Name::new(&operator.range.sort))
+        (operator.name == Name::new(&operator.range.sort) && operator.attributes.has("ctor"))
             .then(|| operator.range.resolve(&self.module.signature().sorts))?
     }
 

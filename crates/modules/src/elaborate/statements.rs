@@ -26,12 +26,19 @@ fn print_items(module: &Module, tokens: &[Token], place: Span) -> Result<Vec<Pri
     Ok(items)
 }
 
-fn attributes(module: &Module, text: &StatementText) -> Result<Attributes, Diagnostic> {
+fn attributes(
+    module: &Module,
+    text: &StatementText,
+    problems: &mut Vec<Diagnostic>,
+) -> Result<Attributes, Diagnostic> {
     let mut all = Attributes::default();
     for attribute in &text.attributes {
         match attribute {
             StatementAttribute::Flag("owise") if text.kind != StatementKind::Equation => {
-                return Err(Diagnostic::error(text.span, "only an equation can have `owise`"));
+                problems.push(Diagnostic::warning(
+                    text.span,
+                    "`owise` is ignored, as only an equation can have it",
+                ));
             }
             StatementAttribute::Flag("owise") => all.owise = true,
             StatementAttribute::Flag("nonexec") => all.nonexec = true,
@@ -126,7 +133,7 @@ pub fn statement(
         _ => Conclusion::Equals(terms[1].clone()),
     };
     let mut statement = Statement::new(terms[0].clone(), conclusion, parse.conditions());
-    statement.attributes = attributes(module, text)?;
+    statement.attributes = attributes(module, text, problems)?;
     if terms.len() > 2 {
         statement.draws = draws(module, &terms[2..], text.span)?;
     }

@@ -89,7 +89,7 @@ impl Resolver<'_> {
             match declaration {
                 Declaration::Mapping(item) if resolve_renaming(&view.from, item, &mut view.morphism) => {}
                 Declaration::Mapping(_) => {
-                    return Err(Diagnostic::error(
+                    self.problems.push(Diagnostic::warning(
                         *span,
                         format!("this maps nothing that {} has", view.from.name()),
                     ));

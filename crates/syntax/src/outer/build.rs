@@ -1,6 +1,6 @@
 //! The grammar's actions that take more than a line.
 
-use crate::ast::{Arity, Declaration, Named, OpAttribute, OperatorsText};
+use crate::ast::{Arity, Declaration, Named, OpAttribute, OperatorsText, Renaming, Type};
 use crate::{Name, Span, Token, join};
 
 pub type Bounds<'a> = [Option<Token<'a>>; 2];
@@ -17,6 +17,17 @@ pub fn named(tokens: &[Token]) -> Named {
 
 pub fn identity(left: bool, right: bool, term: &[Token]) -> OpAttribute {
     OpAttribute::Identity { left, right, term: join(term), start: Span::of(term).start }
+}
+
+pub fn typed_attribute_renaming(from: Named, value: Type, to: Named) -> Renaming {
+    let range = Type { sort: Named { text: "Attribute".into(), span: from.span }, is_kind: false };
+    Renaming::Operator {
+        from: Name::attribute(&from.text),
+        arity: Some(Arity { domain: vec![value], range }),
+        to: Name::attribute(&to.text),
+        attributes: vec![(OpAttribute::any_argument(), to.span)],
+        span: from.span,
+    }
 }
 
 /// The names after `ops`. A name in parentheses is one, and so are tokens with no space between.
