@@ -127,10 +127,16 @@ impl<'a, E> Alternating<'a, E> {
     /// Closes a way wherever one that leaves less to do is open.
     fn prefer_easier(&mut self, ways: Ways) -> Result<Ways, E> {
         let mut kept = Ways::new();
-        for (remainder, &guard) in &ways {
+        let sketch =
+            |remainder: &Remainder| remainder.next.sketch() | remainder.postponed.sketch().reverse_bits();
+        let all: Vec<_> =
+            ways.iter().map(|(remainder, &guard)| (sketch(remainder), remainder, guard)).collect();
+        for &(bits, remainder, guard) in &all {
             (self.poll)()?;
-            let easier = ways.iter().filter(|&(other, _)| other.is_within(remainder) && other != remainder);
-            let guard = easier.fold(guard, |guard, (_, &open)| self.guards.and_not(guard, open));
+            let easier = all.iter().filter(|&&(other_bits, other, _)| {
+                other_bits & !bits == 0 && other.is_within(remainder) && other != remainder
+            });
+            let guard = easier.fold(guard, |guard, &(_, _, open)| self.guards.and_not(guard, open));
             if guard != Guard::FALSE {
                 kept.insert(remainder.clone(), guard);
             }

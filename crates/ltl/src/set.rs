@@ -27,6 +27,11 @@ impl Set {
         self.len() <= other.len() && self.iter().all(|member| other.contains(member))
     }
 
+    /// A bit for each member. A subset has no bit that its superset lacks.
+    pub fn sketch(&self) -> u128 {
+        self.iter().fold(0, |bits, member| bits | 1 << (member.0 % 128))
+    }
+
     pub fn union(&self, other: &Self) -> Self {
         self.iter().chain(other.iter()).collect()
     }
