@@ -105,13 +105,13 @@ impl Compiler<'_> {
     }
 
     /// An enumeration: failing from here on asks it for its next solution.
-    pub(super) fn choose<const N: usize>(&mut self, service: Service, subject: Reg) -> [Reg; N] {
+    pub(super) fn choose<const N: usize>(&mut self, service: Service, borrowed: &[Reg]) -> [Reg; N] {
         let state = self.register();
         self.emit(Instr::Word { dst: state, word: Term::NOTHING.word() });
         let retry = self.here();
         let values = [(); N].map(|()| self.register());
         let results = [&[state], &values[..]].concat();
-        let operands = Operands { borrowed: &[subject], taken: &[state], results: &results };
+        let operands = Operands { borrowed, taken: &[state], results: &results };
         self.service(service, operands, Some(self.scope.fail));
         self.scope.temporaries.push(state);
         (self.scope.fail, self.scope.has_chosen) = (retry, true);

@@ -86,7 +86,7 @@ impl Compiler<'_> {
         };
         let base = self.theory.expr(&base);
         let only_lowest = !self.theory.may_have_top(&base, op);
-        let [under, above] = self.choose(Service::Stretches { op, height, only_lowest }, subject.term);
+        let [under, above] = self.choose(Service::Stretches { op, height, only_lowest }, &[subject.term]);
         self.bind(&self.extension_variable(op, 0), Value::Held(above), Rawness::Normal);
         self.push_match(subject, &base, under, self.rawness_of_part(subject.rawness, op));
         true
@@ -192,7 +192,7 @@ impl Compiler<'_> {
                 Condition::Match(pattern, expr) => (pattern, self.evaluate(expr)),
                 Condition::Rewrite(expr, pattern) => {
                     let start = self.evaluate(expr);
-                    (pattern, self.choose::<1>(Service::Reachable, start)[0])
+                    (pattern, self.choose::<1>(Service::Reachable, &[start])[0])
                 }
             };
             self.scope.has_chosen = true;

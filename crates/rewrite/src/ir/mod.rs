@@ -11,7 +11,7 @@ mod service;
 use std::sync::OnceLock;
 use std::sync::atomic::AtomicU32;
 
-pub use service::{Remainder, Service, Share, Template};
+pub use service::{Cut, Remainder, Service, Share, Template};
 
 pub use crate::term::bag::Filter;
 use crate::{Expr, Primitive, SortId, SymbolId};

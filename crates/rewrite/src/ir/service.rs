@@ -42,6 +42,18 @@ pub enum Remainder {
     OrNothing,
 }
 
+/// How a list may be cut in two.
+#[derive(Debug)]
+pub struct Cut {
+    pub op: SymbolId,
+    /// Whether longer prefixes are tried first.
+    pub greedy: bool,
+    pub prefix: Remainder,
+    pub rest: Remainder,
+    /// The top symbol of the element that the rest must start with.
+    pub next_symbol: Option<SymbolId>,
+}
+
 /// Each is documented as `borrowed; taken -> results`. An enumeration takes its state, at first
 /// no term, and gives the next state as its first result.
 #[derive(Debug)]
@@ -110,8 +122,8 @@ pub enum Service {
     Ends { op: SymbolId, front: usize, back: usize, middle: Remainder },
     /// `list, value; -> what follows the value`, or fails.
     After { op: SymbolId, may_be_empty: bool, rest: Remainder },
-    /// `list; state -> state, prefix, rest`
-    Prefixes { op: SymbolId, greedy: bool, prefix: Remainder, rest: Remainder },
+    /// `list, and perhaps the element that the rest must start with; state -> state, prefix, rest`
+    Prefixes(Cut),
     /// `list; state -> state, the list and then the same with its one-sided identity showing`
     Paddings(SymbolId),
     /// `term; state -> state, a term that it rewrites to`

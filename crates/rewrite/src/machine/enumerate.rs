@@ -5,11 +5,13 @@
 use std::ops::Range;
 
 use dashu_int::UBig;
+use hashbrown::DefaultHashBuilder;
+use indexmap::IndexSet;
 use smallvec::SmallVec;
 
 use super::Machine;
-use crate::ir::Remainder;
-use crate::{Arrow, Search, SortId, SymbolId, Term};
+use crate::ir::{Cut, Remainder};
+use crate::{Halt, SortId, SymbolId, Term};
 
 fn step_of(state: &Term) -> usize {
     if state.is_nothing() { 0 } else { state.as_index() }
@@ -118,21 +120,29 @@ impl Machine {
 
     pub(super) fn next_prefix(
         &mut self,
-        op: SymbolId,
-        greedy: bool,
-        takes: [Remainder; 2],
+        cut: &Cut,
         list: &Term,
+        next: Option<&Term>,
         state: &Term,
         results: &mut [Term],
     ) -> Option<()> {
-        let len = self.theory().list_elements(op, list).len();
-        for step in step_of(state)..=len {
-            let cut = if greedy { len - step } else { step };
-            self.tick().then_some(())?;
-            if let Some(prefix) = self.segment(op, list, 0..cut, takes[0])
-                && let Some(rest) = self.segment(op, list, cut..len, takes[1])
+        let (theory, mut step) = (self.theory(), step_of(state));
+        let elements = theory.list_elements(cut.op, list);
+        let len = elements.len();
+        while step <= len && self.tick() {
+            step += match (next, cut.next_symbol) {
+                (Some(next), _) => elements[step..].iter().position(|element| element == next)?,
+                (_, Some(symbol)) => {
+                    elements[step..].iter().position(|element| theory.symbol_of(element) == symbol)?
+                }
+                _ => 0,
+            };
+            let place = if cut.greedy { len - step } else { step };
+            step += 1;
+            if let Some(prefix) = self.segment(cut.op, list, 0..place, cut.prefix)
+                && let Some(rest) = self.segment(cut.op, list, place..len, cut.rest)
             {
-                return give(results, [Term::index(step + 1), prefix, rest]);
+                return give(results, [Term::index(step), prefix, rest]);
             }
         }
         None
@@ -163,13 +173,36 @@ impl Machine {
             return give(results, [Term::index(1), start.clone()]);
         }
         let state = if state.as_small().is_some() {
-            let mut search = Search::new(self, start, Arrow::ZeroOrMore, None);
-            search.next(self);
-            Term::opaque(search)
+            Term::opaque(Reachable { states: [start.clone()].into_iter().collect(), expanded: 0, given: 1 })
         } else {
             state
         };
-        let (_, reached) = state.as_opaque::<Search>()?.next(self)?;
+        let reached = state.as_opaque::<Reachable>()?.next(self)?;
         give(results, [state, reached])
+    }
+}
+
+/// The breadth-first search of a rewrite condition. It mostly has a few large states that share
+/// nearly everything, so they are kept as terms, and not encoded as a command's are.
+struct Reachable {
+    states: IndexSet<Term, DefaultHashBuilder>,
+    expanded: usize,
+    given: usize,
+}
+
+impl Reachable {
+    fn next(&mut self, machine: &mut Machine) -> Option<Term> {
+        while self.given == self.states.len() {
+            let mut successors = Vec::new();
+            machine.successors(self.states.get_index(self.expanded)?, &mut successors);
+            self.expanded += 1;
+            self.states.extend(successors.into_iter().map(|(next, _)| next));
+            if let Some(limit) = machine.limits.states.filter(|&limit| self.states.len() as u64 > limit) {
+                machine.halt(Halt::TooManyStates(limit));
+            }
+            machine.tick().then_some(())?;
+        }
+        self.given += 1;
+        Some(self.states[self.given - 1].clone())
     }
 }

@@ -1,6 +1,7 @@
 //! Applying rules: one step, fair rounds, or every step that a term can take.
 
 use hashbrown::HashMap;
+use smallvec::SmallVec;
 
 use super::{Descent, Machine, Site};
 use crate::compile::RuleMode;
@@ -145,15 +146,20 @@ impl Machine {
         }
         let (before, op) = (*left, theory.symbol_of(term));
         let declared = theory.signature().symbol(op);
-        let mut arguments: Vec<Term> =
-            theory.sole_argument(term).map_or_else(|| term.arguments().cloned().collect(), |sole| vec![sole]);
+        let mut arguments: SmallVec<[Term; 4]> = match theory.sole_argument(term) {
+            Some(sole) => [sole].into_iter().collect(),
+            None if term.args().is_empty() => term.arguments().cloned().collect(),
+            None => term.args().into(),
+        };
         for (index, argument) in
             arguments.iter_mut().enumerate().filter(|(index, _)| !declared.is_frozen(*index))
         {
-            stack::guard(|| self.round(argument, raw || !declared.evaluates(index), gas, left));
+            if theory.is_live(argument) {
+                stack::guard(|| self.round(argument, raw || !declared.evaluates(index), gas, left));
+            }
         }
         if *left < before {
-            let rebuilt = match theory.tower_parts(op, term).filter(|_| declared.axioms.iter) {
+            let rebuilt = match declared.axioms.iter.then(|| theory.tower_parts(op, term)).flatten() {
                 Some((_, height)) => theory.tower(op, height, arguments[0].take()),
                 None => theory.make(op, &mut arguments),
             };

@@ -136,8 +136,8 @@ impl Machine {
             Service::After { op, may_be_empty, rest } => {
                 self.after(*op, &lent[0], &lent[1], *may_be_empty, *rest)?
             }
-            Service::Prefixes { op, greedy, prefix, rest } => {
-                return self.next_prefix(*op, *greedy, [*prefix, *rest], &lent[0], &given[0], results);
+            Service::Prefixes(cut) => {
+                return self.next_prefix(cut, &lent[0], lent.get(1), &given[0], results);
             }
             Service::Paddings(op) => return self.next_padding(*op, &lent[0], &given[0], results),
             Service::Reachable => return self.next_reachable(&lent[0], given[0].take(), results),

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::Machine;
 use crate::term::{Shape, bag, flag};
-use crate::{Role, Term, Theory, stack};
+use crate::{Role, SymbolId, Term, Theory, stack};
 
 /// A subterm, with the way to it from the root. Sites come in lists that start with the root.
 pub struct Site {
@@ -45,7 +45,19 @@ impl Theory {
     /// Whether a rule may apply somewhere outside frozen arguments.
     #[inline]
     pub(super) fn is_live(&self, term: &Term) -> bool {
-        !term.has(flag::INERT) && (term.has(flag::LIVE) || self.find_liveness(term))
+        !term.has(flag::INERT)
+            && (term.has(flag::LIVE) || !self.is_idle_number(term) && self.find_liveness(term))
+    }
+
+    /// An integer has no node in which to remember this.
+    #[inline]
+    fn is_idle_number(&self, term: &Term) -> bool {
+        let is_idle = |(symbol, _): (SymbolId, _)| self.info(symbol).rules.is_empty();
+        term.as_small().is_some_and(|value| value >= 0)
+            && self
+                .immediates()
+                .integers
+                .is_some_and(|[_, zero, successor]| is_idle(zero) && is_idle(successor))
     }
 
     fn find_liveness(&self, term: &Term) -> bool {
@@ -141,7 +153,7 @@ impl Machine {
         while at > 0 {
             let (index, parent) = (sites[at].index, &sites[sites[at].parent]);
             let (op, reduce) = (theory.symbol_of(&parent.term), reduce && !parent.raw);
-            let tower = theory.tower_parts(op, &parent.term).filter(|_| theory.info(op).axioms.iter);
+            let tower = theory.info(op).axioms.iter.then(|| theory.tower_parts(op, &parent.term)).flatten();
             new = match tower {
                 Some((_, height)) if reduce => self.normalize(theory.tower(op, height, new)),
                 Some((_, height)) => theory.tower(op, height, new),

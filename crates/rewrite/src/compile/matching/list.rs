@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::{Goal, Subject};
 use crate::compile::Compiler;
 use crate::compile::scope::Rawness;
-use crate::ir::{Reg, Remainder, Service};
+use crate::ir::{Cut, Reg, Remainder, Service};
 use crate::{Expr, SymbolId};
 
 struct Slot {
@@ -80,11 +80,23 @@ impl Compiler<'_> {
 
     fn match_slot(&mut self, goal: &ListGoal, slot: &Slot, share: Reg) {
         let (share, rawness) = if slot.pads {
-            (self.choose::<1>(Service::Paddings(goal.op), share)[0], Rawness::Deep)
+            (self.choose::<1>(Service::Paddings(goal.op), &[share])[0], Rawness::Deep)
         } else {
             (share, self.rawness_of_part(goal.subject.rawness, goal.op))
         };
         self.match_share(&goal.subject, &slot.pattern, share, rawness);
+    }
+
+    /// Chooses a prefix. What is known of the element that must follow it rules most of them out.
+    fn cut(&mut self, goal: &ListGoal, prefix: Remainder) -> [Reg; 2] {
+        let next = goal.slots.front().filter(|slot| slot.takes.is_none()).map(|slot| &slot.pattern);
+        let next_symbol = next.filter(|next| self.theory.is_stable(next)).and_then(Expr::symbol);
+        let is_known = |next: &&Expr| next.arguments().is_empty() && self.is_bound(next);
+        let mut operands = vec![goal.rest];
+        operands.extend(next.filter(is_known).map(|next| self.instance(next)));
+        let rest = goal.takes();
+        let greedy = goal.slots.len() == 1 && rest == Remainder::OrNothing;
+        self.choose(Service::Prefixes(Cut { op: goal.op, greedy, prefix, rest, next_symbol }), &operands)
     }
 
     pub(super) fn advance_list(&mut self, mut goal: ListGoal) {
@@ -107,8 +119,7 @@ impl Compiler<'_> {
                 let operands = [goal.rest, self.instance(&slot.pattern)];
                 goal.rest = self.attempt(service, &operands, 1)[0];
             } else {
-                let greedy = goal.slots.len() == 1 && rest == Remainder::OrNothing;
-                let [share, left] = self.choose(Service::Prefixes { op, greedy, prefix, rest }, goal.rest);
+                let [share, left] = self.cut(&goal, prefix);
                 self.match_slot(&goal, &slot, share);
                 goal.rest = left;
             }

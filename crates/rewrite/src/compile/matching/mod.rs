@@ -255,7 +255,7 @@ impl Compiler<'_> {
         } else {
             patterns.clone()
         };
-        let sides: [Reg; 2] = self.choose(Service::Pairs(*op), subject.term);
+        let sides: [Reg; 2] = self.choose(Service::Pairs(*op), &[subject.term]);
         // By a collapse, one side may be the subject itself.
         let whole = subject.rawness != Rawness::Normal && self.theory.info(*op).axioms.collapses();
         for index in [1, 0] {

@@ -108,7 +108,7 @@ impl Compiler<'_> {
                     sort,
                     usable: Default::default(),
                 });
-                let [share, left] = self.choose(service, rest);
+                let [share, left] = self.choose(service, &[rest]);
                 rest = left;
                 share
             };
