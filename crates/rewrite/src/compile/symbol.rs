@@ -187,6 +187,25 @@ impl Compiler<'_> {
         goal.flexible.is_empty().then_some(goal.singles.len())
     }
 
+    /// Where the subject's sort shows that a match takes all of it, the rest need not be copied, nor
+    /// the result joined to anything. Other subjects go on to the code that follows.
+    fn try_without_extension(
+        &mut self,
+        op: SymbolId,
+        id: StatementId,
+        statement: &Statement,
+        subject: &Subject,
+        ending: &Ending,
+    ) {
+        let goal = self.bag_goal(subject, op, Self::patterns_under(&statement.lhs, op));
+        let Some(sorts) = self.absorbing_sorts(&goal) else { return };
+        let general = self.label();
+        sorts.into_iter().for_each(|sort| self.test(SUBJECT, Test::Sort(sort), general));
+        self.scope.goals.push(Goal::Bag(goal));
+        self.conclude(id, statement, None, ending);
+        self.place(general);
+    }
+
     fn try_on_subject(&mut self, symbol: SymbolId, id: StatementId, next: Label) {
         let written = self.theory.statement(id);
         let is_bag = self.theory.info(symbol).structure == Structure::Bag;
@@ -203,6 +222,11 @@ impl Compiler<'_> {
             self.test(NEW_ELEMENTS, Test::Word(ALL_NEW.word()), plan);
         }
         self.open_scope(statement, next, true);
+        if is_bag {
+            self.try_without_extension(symbol, id, statement, &subject, &ending);
+            self.out.registers.truncate(registers);
+            self.open_scope(statement, next, true);
+        }
         let extended = self.match_extended(subject.clone(), symbol, simpler.is_none());
         self.conclude(id, statement, extended.then_some(symbol), &ending);
         for start in 0..starts.unwrap_or(0) {

@@ -133,16 +133,16 @@ impl Machine {
     }
 
     fn subsets(&self, share: &Share, whole: &Term, filter: Filter, gave_first: bool) -> Option<Subsets> {
-        let (theory, first) = (self.theory(), bag::find(whole, 0, filter));
-        if first.is_none() && !share.may_be_empty {
+        let (theory, found) = (self.theory(), bag::find_all(whole, filter));
+        if found.is_empty() && !share.may_be_empty {
             return None;
         }
         let usable = share.usable.get_or_init(|| usable_sorts(theory, share.op, share.sort));
-        let candidates: Vec<_> =
-            std::iter::successors(first, |&(rank, _)| bag::find(whole, rank + 1, filter))
-                .filter(|(_, entry)| usable.contains(&theory.sort_of(&entry.term)))
-                .map(|(rank, entry)| (rank, entry.clone(), entry.count / share.times))
-                .collect();
+        let candidates: Vec<_> = found
+            .into_iter()
+            .filter(|(_, entry)| usable.contains(&theory.sort_of(&entry.term)))
+            .map(|(rank, entry)| (rank, entry.clone(), entry.count / share.times))
+            .collect();
         let most: u64 = candidates.iter().map(|candidate| u64::from(candidate.2)).sum();
         let sizes: Box<dyn Iterator<Item = u64>> = if share.greedy {
             Box::new((u64::from(!share.may_be_empty)..=most).rev().skip(usize::from(gave_first)))

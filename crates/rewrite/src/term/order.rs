@@ -86,7 +86,9 @@ impl Theory {
                 return ours.len().cmp(&others.len());
             }
             let differ = |(a, b): &(&Entry, &Entry)| !is_copy(&a.term, &b.term) || a.count != b.count;
-            let Some((ours, others)) = ours.iter().zip(others).find(differ) else { break };
+            let Some((ours, others)) = ours.iter().zip(others).find(differ) else {
+                return if passed_by { self.compare_tops(left, right, 0) } else { Ordering::Equal };
+            };
             if ours.count != others.count {
                 return ours.count.cmp(&others.count);
             }

@@ -141,7 +141,7 @@ impl Theory {
             return self.empty(op);
         }
         let (sort, normal) = (self.sort_of(&whole), whole.is_normal());
-        ranks.iter().for_each(|&(rank, count)| bag::remove(&mut whole, rank, count));
+        bag::remove_all(op, &mut whole, ranks);
         self.finish_part(op, whole, sort, normal)
     }
 

@@ -126,6 +126,18 @@ impl Compiler<'_> {
         }
     }
 
+    /// The sorts of the goal's collecting variables, if nothing else constrains them. In a multiset of
+    /// all these sorts, the first match leaves nothing over.
+    pub(in crate::compile) fn absorbing_sorts(&self, goal: &BagGoal) -> Option<Vec<SortId>> {
+        let is_free = |variable: &&Variable| {
+            self.scope.constraints.get(*variable) == Some(&1)
+                && self.theory.is_hereditary(goal.rest.op, variable.sort)
+        };
+        let sorts =
+            goal.flexible.iter().map(|(pattern, _)| Some(pattern.as_variable().filter(is_free)?.sort));
+        sorts.collect::<Option<Vec<_>>>().filter(|sorts| !sorts.is_empty())
+    }
+
     /// Whether the first of two variables can take one element whenever it can take more, because
     /// the second can take the others. Smaller shares are tried first, so nothing else changes.
     fn one_element_will_do(&self, op: SymbolId, open: &[(Expr, u32)]) -> bool {

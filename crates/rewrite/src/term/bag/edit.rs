@@ -10,8 +10,8 @@ use crate::{SymbolId, Theory};
 pub const MAX_ENTRIES: usize = 32;
 /// A node with fewer entries joins a neighbour that has room.
 const MIN_ENTRIES: usize = 4;
-/// A multiset up to this many times as large as what joins it is rebuilt, not inserted into.
-const MOST_MERGED_RATIO: usize = 4;
+/// A multiset up to this many times as large as what joins or leaves it is rebuilt, not edited.
+const MOST_REBUILT_RATIO: usize = 4;
 
 thread_local! {
     static OVERFLOWED: Cell<bool> = const { Cell::new(false) };
@@ -62,7 +62,7 @@ pub fn from_sorted(op: SymbolId, entries: impl ExactSizeIterator<Item = Entry>) 
 
 /// Adds all the elements of `other`.
 pub fn merge(theory: &Theory, op: SymbolId, root: &mut Term, other: &Term) {
-    if is_branch(other) && distinct(other) * MOST_MERGED_RATIO >= distinct(root) {
+    if is_branch(other) && distinct(other) * MOST_REBUILT_RATIO >= distinct(root) {
         *root = merged(theory, op, root, other);
     } else {
         entries(other).for_each(|entry| insert(theory, op, root, entry.clone()));
@@ -212,6 +212,31 @@ pub(super) fn leaf_mut(mut node: &mut Term, mut rank: usize) -> (&mut [Entry], u
 pub fn replace(root: &mut Term, rank: usize, element: Term) {
     let (leaf, index) = leaf_mut(root, rank);
     leaf[index].term = element;
+}
+
+/// Takes away copies of the elements at `ranks`, which descend.
+#[inline(always)]
+pub fn remove_all(op: SymbolId, root: &mut Term, ranks: &[(usize, u32)]) {
+    if ranks.len() > MAX_ENTRIES && ranks.len() * MOST_REBUILT_RATIO >= distinct(root) {
+        *root = thinned(op, root, ranks);
+    } else {
+        ranks.iter().for_each(|&(rank, count)| remove(root, rank, count));
+    }
+}
+
+/// What is left without them, in one pass.
+#[inline(never)]
+fn thinned(op: SymbolId, root: &Term, ranks: &[(usize, u32)]) -> Term {
+    let (mut left, mut gone) = (Vec::new(), ranks.iter().rev().peekable());
+    for (rank, entry) in entries(root).enumerate() {
+        let here = std::iter::from_fn(|| gone.next_if(|(next, _)| *next == rank));
+        let count = entry.count - here.map(|(_, count)| count).sum::<u32>();
+        if count > 0 {
+            let mask = if count == 1 { entry.mask & !REPEATED } else { entry.mask };
+            left.push(Entry { count, mask, ..entry.clone() });
+        }
+    }
+    from_sorted(op, left.into_iter())
 }
 
 /// Takes away `count` copies of the element of this rank, which has at least that many.

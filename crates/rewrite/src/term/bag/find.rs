@@ -62,6 +62,20 @@ fn find_in_tree(root: &Term, from: usize, filter: Filter) -> Option<(usize, &Ent
     visit(root.entries(), 0, from, filter, &mut |rank, entry| ControlFlow::Break((rank, entry))).break_value()
 }
 
+/// All the elements that pass the filter, with their ranks.
+pub fn find_all(root: &Term, filter: Filter) -> Vec<(usize, &Entry)> {
+    if !is_branch(root) {
+        let next = |from| find_in_leaf(root.entries(), from, filter);
+        return std::iter::successors(next(0), |&(rank, _)| next(rank + 1)).collect();
+    }
+    let mut all = Vec::new();
+    _ = visit(root.entries(), 0, 0, filter, &mut |rank, entry| {
+        all.push((rank, entry));
+        ControlFlow::<()>::Continue(())
+    });
+    all
+}
+
 /// Shows `visitor` the elements of rank `from` or more that pass, under children that start at rank `end`.
 pub(super) fn visit<'a, B>(
     children: &'a [Entry],
