@@ -4,12 +4,10 @@ import argparse
 import contextlib
 import os
 import platform
-import resource
 import shutil
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -41,36 +39,26 @@ class Run:
 
 def measure(command: Sequence[str], *, deep_stack: bool = False) -> Run:
     """Run a command, for its wall time and peak resident memory from start to exit."""
-
-    def raise_stack_limit() -> None:
-        _, hard = resource.getrlimit(resource.RLIMIT_STACK)
-        resource.setrlimit(resource.RLIMIT_STACK, (hard, hard))
-
     # Files, unlike pipes, never make the process wait for a reader.
     with (
         tempfile.TemporaryFile("w+", errors="replace") as stdout,
         tempfile.TemporaryFile("w+", errors="replace") as stderr,
+        tempfile.TemporaryFile("w+") as report,
     ):
-        start = time.perf_counter()
-        with subprocess.Popen(
-            command,
+        launch = [sys.executable, "-S", str(ROOT / "tools" / "launch.py"), str(report.fileno())]
+        launcher = subprocess.run(
+            [*launch, "deep" if deep_stack else "usual", *command],
             stdin=subprocess.DEVNULL,
             stdout=stdout,
             stderr=stderr,
-            preexec_fn=raise_stack_limit if deep_stack else None,
-        ) as process:
-            try:
-                _, status, usage = os.wait4(process.pid, 0)
-            except KeyboardInterrupt:
-                # Maude answers Ctrl-C with its debugger rather than by leaving.
-                process.kill()
-                raise
-            seconds = time.perf_counter() - start
-            process.returncode = os.waitstatus_to_exitcode(status)
-        stdout.seek(0)
-        stderr.seek(0)
-        peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-        return Run(process.returncode, stdout.read(), stderr.read(), seconds, peak / 1e6)
+            pass_fds=[report.fileno()],
+        )
+        for file in (stdout, stderr, report):
+            file.seek(0)
+        if launcher.returncode != 0:
+            raise Failure(f"cannot run {command[0]}\n{stderr.read()[-2000:]}".rstrip())
+        status, seconds, peak = report.read().split()
+        return Run(int(status), stdout.read(), stderr.read(), float(seconds), int(peak) / 1e6)
 
 
 def set_up(*command: str | Path) -> None:
