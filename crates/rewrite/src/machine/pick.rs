@@ -29,6 +29,7 @@ impl Pick {
             return (from == 0 && self.admits_alone(theory, whole, key)).then(|| (0, whole.word()));
         }
         let (rank, entry) = match self.lookup {
+            Lookup::Scan if let Some(known) = bag::recall(whole, from, self.filter) => return known,
             Lookup::Scan => bag::find(whole, from, self.filter)?,
             Lookup::Element => bag::find_equal(theory, whole, key)
                 .filter(|(_, entry)| self.filter.admits_mask(entry.mask))?,

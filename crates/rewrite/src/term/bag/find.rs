@@ -78,23 +78,25 @@ pub fn find_all(root: &Term, filter: Filter) -> Vec<(usize, &Entry)> {
 
 /// Shows `visitor` the elements of rank `from` or more that pass, under children that start at rank `end`.
 pub(super) fn visit<'a, B>(
-    children: &'a [Entry],
+    mut children: &'a [Entry],
     mut end: usize,
     from: usize,
     filter: Filter,
     visitor: &mut impl FnMut(usize, &'a Entry) -> ControlFlow<B>,
 ) -> ControlFlow<B> {
     let (lowest, highest) = filter.symbols();
-    for (index, child) in children.iter().enumerate() {
+    while let [child, next, ..] = children
+        && next.symbol < lowest
+    {
+        (end, children) = (end + child.count as usize, &children[1..]);
+    }
+    for child in children {
         let start = end;
         end += child.count as usize;
         if child.symbol > highest {
             break;
         }
-        if !filter.admits_mask(child.mask)
-            || end <= from
-            || children.get(index + 1).is_some_and(|next| next.symbol < lowest)
-        {
+        if !filter.admits_mask(child.mask) || end <= from {
             continue;
         }
         if is_branch(&child.term) {

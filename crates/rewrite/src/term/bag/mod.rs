@@ -15,7 +15,7 @@ use smallvec::SmallVec;
 pub use edit::{from_sorted, insert, merge, overflowed, remove_all, replace};
 pub use exchange::{close, hole_for, vacate};
 pub use find::{Filter, find, find_all, find_equal, find_in_leaf, find_keyed, span};
-pub use scans::{count, scan};
+pub use scans::{count, recall, scan};
 
 use super::{Entry, Shape, Term};
 

@@ -101,8 +101,13 @@ impl Candidates {
 /// The rank and word of the first element of a branch that passes and has rank `from` or more.
 #[inline(always)]
 pub fn scan(root: &Term, from: usize, filter: Filter) -> Option<(usize, u64)> {
-    let recalled = SCANS.with(|scans| scans.known(root, filter).and_then(|slot| slot.answer(from)));
-    recalled.unwrap_or_else(|| scan_afresh(root, from, filter))
+    recall(root, from, filter).unwrap_or_else(|| scan_afresh(root, from, filter))
+}
+
+/// The same, if an earlier scan or count has shown it.
+#[inline(always)]
+pub fn recall(root: &Term, from: usize, filter: Filter) -> Option<Option<(usize, u64)>> {
+    SCANS.with(|scans| scans.known(root, filter).and_then(|slot| slot.answer(from)))
 }
 
 #[inline(never)]
