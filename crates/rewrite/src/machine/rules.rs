@@ -11,6 +11,9 @@ use crate::{Role, StatementId, SymbolId, Term, stack};
 /// A fair round visits every element of a configuration, and so may each rule that fails. To share
 /// that cost out, the rule that applies keeps its turn for one step for each so many elements.
 const ELEMENTS_PER_STEP: usize = 32;
+/// The elements of a multiset are tried in growing batches, so that a step in one of the first does
+/// not pay for listing all the others.
+const FIRST_BATCH: usize = 2;
 
 /// What one `rewrite` command leaves for the next.
 #[derive(Clone, Debug, Default)]
@@ -102,10 +105,10 @@ impl Machine {
 
     fn step_inside(&mut self, term: &mut Term) -> bool {
         let mut sites = vec![Site::root(term.clone())];
-        let mut parent = 0;
+        let (mut parent, mut from, mut batch) = (0, 0, FIRST_BATCH);
         while parent < sites.len() && !self.is_halted() {
             let first = sites.len();
-            self.theory().add_sites(&mut sites, parent, Descent::Live);
+            let next = self.theory().add_some_sites(&mut sites, parent, Descent::Live, from, batch);
             for at in first..sites.len() {
                 let mut subterm = sites[at].term.clone();
                 if self.step_at_top(&mut subterm, sites[at].raw) {
@@ -113,7 +116,10 @@ impl Machine {
                     return true;
                 }
             }
-            parent += 1;
+            (parent, from, batch) = match next {
+                Some(rank) => (parent, rank, 2 * batch),
+                None => (parent + 1, 0, FIRST_BATCH),
+            };
         }
         false
     }

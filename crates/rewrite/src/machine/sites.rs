@@ -1,5 +1,7 @@
 //! The positions of a term, breadth first, and putting a new term at one.
 
+use std::ops::ControlFlow;
+
 use smallvec::SmallVec;
 
 use super::Machine;
@@ -76,25 +78,51 @@ impl Theory {
         live
     }
 
-    /// Visits the elements of a multiset with their ranks, but not the subtrees where no rule applies.
-    fn for_each_live(&self, node: &Term, mut rank: usize, visit: &mut impl FnMut(usize, &Term)) {
+    /// Visits the elements of a multiset of rank `from` or more, but not the subtrees where no rule
+    /// applies. The node starts at `rank`.
+    fn for_each_live<B>(
+        &self,
+        node: &Term,
+        mut rank: usize,
+        from: usize,
+        visit: &mut impl FnMut(usize, &Term) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
         let is_branch = node.shape() == Some(Shape::Branch);
         let mut any_live = false;
         for entry in node.entries() {
+            let end = rank + if is_branch { entry.count as usize } else { 1 };
             if is_branch && !entry.term.has(flag::INERT_ELEMENTS) {
-                self.for_each_live(&entry.term, rank, visit);
+                if end > from {
+                    self.for_each_live(&entry.term, rank, from, visit)?;
+                }
                 any_live |= !entry.term.has(flag::INERT_ELEMENTS);
             } else if !is_branch && self.is_live(&entry.term) {
                 any_live = true;
-                visit(rank, &entry.term);
+                if end > from {
+                    visit(rank, &entry.term)?;
+                }
             }
-            rank += if is_branch { entry.count as usize } else { 1 };
+            rank = end;
         }
         node.mark(if any_live { 0 } else { flag::INERT_ELEMENTS });
+        ControlFlow::Continue(())
     }
 
     /// Adds arguments of site number `parent`.
     pub fn add_sites(&self, sites: &mut Vec<Site>, parent: usize, descent: Descent) {
+        self.add_some_sites(sites, parent, descent, 0, usize::MAX);
+    }
+
+    /// The same, but of the live elements of a multiset only the first `most` of rank `from` or
+    /// more. Gives the rank to go on from, if there may be others.
+    pub(super) fn add_some_sites(
+        &self,
+        sites: &mut Vec<Site>,
+        parent: usize,
+        descent: Descent,
+        from: usize,
+        mut most: usize,
+    ) -> Option<usize> {
         let Site { term, depth, raw, .. } = &sites[parent];
         let (term, depth, raw) = (term.clone(), depth + 1, *raw);
         let declared = self.signature().symbol(self.symbol_of(&term));
@@ -116,9 +144,17 @@ impl Theory {
             None if term.entries().is_empty() => {
                 term.args().iter().enumerate().for_each(|(index, argument)| add(index, argument))
             }
-            None if descent == Descent::Live => self.for_each_live(&term, 0, &mut add),
+            None if descent == Descent::Live => {
+                let mut add_next = |rank, element: &Term| {
+                    add(rank, element);
+                    most -= 1;
+                    if most > 0 { ControlFlow::Continue(()) } else { ControlFlow::Break(rank + 1) }
+                };
+                return self.for_each_live(&term, 0, from, &mut add_next).break_value();
+            }
             None => term.elements().enumerate().for_each(|(rank, (element, _))| add(rank, element)),
         }
+        None
     }
 
     /// The arguments of `parent`, with `new` in place of number `index`; runs of a collection
