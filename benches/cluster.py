@@ -72,7 +72,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cores", type=int, default=os.cpu_count(), help="one worker process for each")
     parser.add_argument("--relative", type=float, default=0.05, help="the precision of the estimate")
-    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--rounds", type=int, default=7)
     flags = parser.parse_args()
     with (
         SubprocessCluster(
